@@ -14,6 +14,7 @@ import numpy as np
 from sklearn.neural_network import MLPClassifier
 
 from hrv_sklearn.core.beats import pulses
+from hrv_sklearn.core.beats.pulse_blocks import block_spans, load_block
 from hrv_sklearn.core.beats.pulse_detection import describe_extremes, describe_rises
 from hrv_sklearn.core.beats.pulse_smoothing import RATE
 from hrv_sklearn.core.common.learned import format_model, parse_model
@@ -92,7 +93,7 @@ def read_folds(folder):
 
 
 def _blocks(waveform):
-    return [pulses.load_block(waveform, span) for span in pulses.block_spans(waveform)]
+    return [load_block(waveform, span) for span in block_spans(waveform)]
 
 
 def _polarity_rows(upright):
@@ -114,7 +115,7 @@ def _rise_rows(examples):
 def _interval_rows(examples, detector):
     for example, weight, blocks in examples:
         for block in blocks:
-            found = pulses.find_train(example.waveform, block, detector)
+            (found,) = pulses.find_trains([block], detector)
             if len(found.times) > 1:
                 times = block.start + found.times / RATE
                 labels, weights = ppg_examples.label_intervals(example, times)

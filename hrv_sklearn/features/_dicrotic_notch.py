@@ -7,6 +7,7 @@ import numpy as np
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
 from hrv_sklearn.core.beats.pulses import Stage, Table
+from hrv_sklearn.core.common.compiled import Booleans
 from hrv_sklearn.core.pulse import pulse_stages
 from hrv_sklearn.core.pulse.pulse_contour import CONTOUR
 from hrv_sklearn.series.columns import Column
@@ -125,10 +126,12 @@ class DicroticNotchFeatures(PulseSummary):
         contour = [pulse_stages.waves, pulse_stages.contours] if wanted & {*CONTOUR} else []
         return [*contour, *([pulse_stages.gaussians] if wanted - {*CONTOUR} else [])]
 
+    def _counts(self, table: Table) -> Booleans:
+        return (table["is_good"] == 1) & (table["end"] > table["onset"])
+
     def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
-        rows = np.flatnonzero((table["is_good"] == 1) & (table["end"] > table["onset"]))
-        found = {name: table[name][rows] for name in wanted & table.keys()}
+        found = {name: table[name] for name in wanted & table.keys()}
         if "gauss_r2" in table:
-            failed = np.isnan(table["gauss_r2"][rows]) * 1.0
+            failed = np.isnan(table["gauss_r2"]) * 1.0
             found |= {"gauss_pulses": 1 - failed, "gauss_failed": failed}
         return found

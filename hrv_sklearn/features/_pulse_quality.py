@@ -99,7 +99,10 @@ class PulseQualityFeatures(WaveformInput, FeatureTransformer):
 
     def _qualities(self, batch: list[Recording]) -> Floats:
         results = np.full((len(batch), len(_COLUMNS)), np.nan)
-        for row, (waveform, _, _, left_out) in zip(results, batch, strict=True):
-            if (table := find_pulses(waveform, self.flip)) is not None:
-                row[:] = recording_quality(table, duration_of(waveform) - left_out)
+        table, is_usable = find_pulses([recording.waveform for recording in batch], self.flip)
+        for row in np.flatnonzero(is_usable):
+            rows = slice(*table["recording"].searchsorted([row, row + 1]))
+            pulses = {name: column[rows] for name, column in table.items()}
+            duration = duration_of(batch[row].waveform) - batch[row].left_out
+            results[row] = recording_quality(pulses, duration)
         return results

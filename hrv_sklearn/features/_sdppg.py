@@ -7,7 +7,7 @@ import numpy as np
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
 from hrv_sklearn.core.beats.pulses import Stage, Table
-from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.pulse import pulse_stages
 from hrv_sklearn.core.pulse.pulse_waves import WAVES
 from hrv_sklearn.core.pulse.zero_crossing import ageing_index
@@ -157,17 +157,14 @@ class SDPPGFeatures(PulseSummary):
         again = [pulse_stages.zero_crossing_waves] if self.method == "zero_crossing" else []
         return [pulse_stages.waves, *again, pulse_stages.rises]
 
+    def _counts(self, table: Table) -> Booleans:
+        has_waves = (table["a_height"] > 0) & (table["e"] > 0)
+        return np.asarray((table["is_good"] == 1) & (table["rise"] > 0) & has_waves)
+
     def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
-        rows = np.flatnonzero(
-            (table["is_good"] == 1)
-            & (table["rise"] > 0)
-            & (table["a_height"] > 0)
-            & (table["e"] > 0)
-        )
-        rise = table["rise"][rows]
-        heights = {wave: table[f"{wave}_height"][rows] / rise for wave in WAVES}
-        times = {wave: table[wave][rows] * 1000 for wave in WAVES}
+        heights = {wave: table[f"{wave}_height"] / table["rise"] for wave in WAVES}
+        times = {wave: table[wave] * 1000 for wave in WAVES}
         return {name: _FORMULAS[name](heights, times) for name in wanted & _FORMULAS.keys()} | {
-            "sdppg_pulses": np.ones(len(rows)),
+            "sdppg_pulses": np.ones_like(table["rise"]),
             "sdppg_merged": times["c"] == times["d"],
         }

@@ -231,7 +231,7 @@ def features_from_dicrotic_notch(
         above = y - y[0] - (y[-1] - y[0]) * share
         if not (top := above.max()) > 0:
             continue
-        fit, r2 = fit_two_gaussians(share, above / top)
+        (fit,), (r2,) = fit_two_gaussians(share, above[None] / top)
         if not np.isnan(r2):
             fit = fit.reshape(2, 3) * (top, duration, duration) + (0, x[0], 0)
             parameters.append(fit.ravel().tolist())

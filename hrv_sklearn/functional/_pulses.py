@@ -113,9 +113,9 @@ def pulse_landmarks(
     """
     check_flip(flip)
     waveform, start, *_ = read_recording(signal, sampling_rate, time)
-    table = find_pulses(waveform, flip, [pulse_stages.waves])
+    table, _ = find_pulses([waveform], flip, [pulse_stages.waves])
     times = np.empty((0, len(LANDMARKS)))
-    if table is not None:
+    if table:
         table["end"] = np.where(table["confidence"] >= MIN_CONFIDENCE, table["end"], np.nan)
         times = np.column_stack([table[name] for name in LANDMARKS])[table["is_pulse"] == 1]
     return pd.DataFrame(start + times[~np.isnan(times).all(axis=1)], columns=list(LANDMARKS))

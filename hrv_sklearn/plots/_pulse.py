@@ -1,14 +1,15 @@
 """One pulse of a PPG, with its landmarks, its two Gaussians or its second derivative."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
+from hrv_sklearn.core.beats.pulse_blocks import Block
 from hrv_sklearn.core.beats.pulse_smoothing import RATE
-from hrv_sklearn.core.beats.pulses import Block, Table, find_pulses
+from hrv_sklearn.core.beats.pulses import PulseTrain, Table, find_pulses, for_each_pulse
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.pulse import pulse_stages
 from hrv_sklearn.core.pulse.pulse_contour import pulse_curve
@@ -145,16 +146,17 @@ def sdppg(
 def _choose(signal: Any, sampling_rate: Any, time: Any, flip: Any, index: int | None) -> _Pulse:
     check_flip(flip)
     waveform = read_recording(signal, sampling_rate, time).waveform
-    seen = []
+    seen: list[PulseTrain] = []
 
-    def remember(block: Block, upstrokes: Any, table: Table) -> Table:
-        seen.append((block, upstrokes))
-        rows = np.arange(len(upstrokes), dtype=np.float64)
-        return {"block": np.full_like(rows, len(seen) - 1), "row": rows}
+    def remember(trains: Sequence[PulseTrain], table: Table) -> Table:
+        numbers = for_each_pulse(trains, range(len(seen), len(seen) + len(trains)))
+        seen.extend(trains)
+        firsts = for_each_pulse(trains, [train.rows.start for train in trains])
+        return {"train": numbers, "row": np.arange(len(firsts)) - firsts}
 
-    table = find_pulses(waveform, flip, [*_STAGES, remember])
-    is_complete = np.zeros(0, np.bool_) if table is None else table["pulse_height"] > 0
-    if table is None or not is_complete.any():
+    table, _ = find_pulses([waveform], flip, [*_STAGES, remember])
+    is_complete = table.get("pulse_height", np.empty(0)) > 0
+    if not is_complete.any():
         raise ValueError("The signal holds no whole pulse. plots.beats shows what it does hold.")
     if index is None:
         merit = table["is_good"] + np.nan_to_num(table["likeness"])
@@ -165,7 +167,8 @@ def _choose(signal: Any, sampling_rate: Any, time: Any, flip: Any, index: int | 
         if not is_complete[at]:
             raise ValueError(f"Pulse {index} has no onset or no end. Choose another index.")
     found = {name: float(column[at]) for name, column in table.items()}
-    return _Pulse(*seen[int(found["block"])], int(found["row"]), found)
+    train = seen[int(found["train"])]
+    return _Pulse(train.block, train.upstrokes, int(found["row"]), found)
 
 
 def _mark(ax: "Axes", points: Mapping[str, float], ms: Floats, curve: Floats) -> None:

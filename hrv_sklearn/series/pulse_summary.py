@@ -3,13 +3,12 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from hrv_sklearn.core.beats.pulses import Stage, Table, find_pulses
-from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.pulse.aggregation import STATISTICS, aggregate
 from hrv_sklearn.series.checks import check_choice
 from hrv_sklearn.series.columns import Column, Measure, Selection
@@ -35,8 +34,12 @@ class PulseSummary(WaveformInput, FeatureTransformer):
         """What ``find_pulses`` must measure for the wanted columns."""
         raise NotImplementedError
 
+    def _counts(self, table: Table) -> Booleans:
+        """Which pulses are summed up."""
+        raise NotImplementedError
+
     def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
-        """At least the wanted columns, with one value for each pulse that counts."""
+        """At least the wanted columns, from the table of those pulses."""
         raise NotImplementedError
 
     def _statistics(self) -> dict[str, str]:
@@ -73,21 +76,21 @@ class PulseSummary(WaveformInput, FeatureTransformer):
         declared = self._declared()
         chosen = [declared[name] for name in names]
         wanted = {measure for _, measure, _ in chosen}
-        stages, select = self._stages(wanted), partial(self._per_pulse, wanted=wanted)
-        groups: dict[str, tuple[list[int], list[str]]] = {}
-        for position, (_, measure, statistic) in enumerate(chosen):
-            positions, measures = groups.setdefault(statistic, ([], []))
-            positions.append(position)
-            measures.append(measure)
+
+        def select(table: Table) -> Table:
+            rows = np.flatnonzero(self._counts(table))
+            table = {name: column[rows] for name, column in table.items()}
+            return self._per_pulse(table, wanted) | {"recording": table["recording"]}
 
         def compute(batch: list[Recording]) -> Floats:
+            waveforms = [recording.waveform for recording in batch]
+            table, is_usable = find_pulses(waveforms, self.flip, self._stages(wanted), select)
             results = np.full((len(batch), len(chosen)), np.nan)
-            for row, recording in zip(results, batch, strict=True):
-                if (
-                    found := find_pulses(recording.waveform, self.flip, stages, select)
-                ) is not None:
-                    for statistic, (positions, measures) in groups.items():
-                        row[positions] = _sum_up([found[name] for name in measures], statistic)
+            if table:
+                offsets = table["recording"].searchsorted(np.arange(len(batch) + 1))
+                for column, (_, measure, statistic) in zip(results.T, chosen, strict=True):
+                    column[:] = aggregate(table[measure], offsets, statistic)
+            results[~is_usable] = np.nan
             return results
 
         return Measure(compute, [column for column, _, _ in chosen], self._source)
@@ -106,10 +109,3 @@ class PulseSummary(WaveformInput, FeatureTransformer):
                 for suffix in (suffixes if str(name) in plain else [""])
             ]
         return FeatureTransformer._requested(spelled_out)
-
-
-def _sum_up(columns: list[Floats], statistic: str) -> Floats:
-    values = np.array(columns, dtype=np.float64)
-    if statistic == "sum":
-        return np.asarray(values.sum(axis=1))
-    return aggregate(values, STATISTICS.index(statistic))

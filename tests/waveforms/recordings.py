@@ -113,12 +113,15 @@ def fit_inputs(signal, rate):
     """The points of each good pulse, exactly as ``DicroticNotchFeatures`` fits them."""
     inputs = []
 
-    def collect(block, upstrokes, table):
-        for k in np.flatnonzero((table["is_good"] == 1) & (table["end"] > table["onset"])):
-            inputs.append(pulse_contour.fit_input(block.smooth, table["onset"][k], table["end"][k]))
+    def collect(trains, table):
+        ends = np.where(table["is_good"] == 1, table["end"], np.nan)
+        for train in trains:
+            span = table["onset"][train.rows], ends[train.rows]
+            curves = pulse_contour.fit_inputs(train.block.smooth, *span)
+            inputs.extend((pulse_contour.FIT_TIMES, y) for y in curves)
         return {}
 
-    find_pulses(read_recording(signal, rate, None).waveform, "auto", [collect])
+    find_pulses([read_recording(signal, rate, None).waveform], "auto", [collect])
     return inputs
 
 
@@ -136,7 +139,7 @@ def scipy_fit(x, y):
 def residual_ratios(inputs):
     """Our sum of squares over that of SciPy's bounded ``curve_fit``."""
     return np.array([
-        np.sum((y - bells(x, *two_gaussians.fit_two_gaussians(x, y)[0])) ** 2)
+        np.sum((y - bells(x, *two_gaussians.fit_two_gaussians(x, y[None])[0][0])) ** 2)
         / np.sum((y - bells(x, *scipy_fit(x, y))) ** 2)
         for x, y in inputs
     ])  # fmt: skip

@@ -117,7 +117,7 @@ def test_aggregates_are_those_of_the_landmarks():
 def test_the_fit_recovers_two_gaussians():
     x = np.linspace(0, 1, 50)
     for truth in ([1, 0.2, 0.06, 0.4, 0.55, 0.1], [0.6, 0.3, 0.07, 0.9, 0.45, 0.12]):
-        fit, r2 = fit_two_gaussians(x, bells(x, *truth))
+        (fit,), (r2,) = fit_two_gaussians(x, bells(x, *truth)[None])
         np.testing.assert_allclose([*fit, r2], [*truth, 1], atol=1e-6)
 
 

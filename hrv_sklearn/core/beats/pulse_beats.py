@@ -53,8 +53,8 @@ def _beats(
     pace = _pace(low, high)
     if pace != 1:
         waveform = Waveform(waveform.values, waveform.stamps * pace, waveform.rate / pace)
-    table = find_pulses(waveform, flip, (), select, (low / pace, high / pace), models)
-    if table is None:
+    table, _ = find_pulses([waveform], flip, (), select, (low / pace, high / pace), models)
+    if not table:
         return Beats(np.empty(0), np.empty(0), np.empty(0))
     rows = np.flatnonzero((table["is_pulse"] == 1) & ~np.isnan(table[landmark]))
     times, confidence = table[landmark][rows] / pace, table["confidence"][rows[:-1]]

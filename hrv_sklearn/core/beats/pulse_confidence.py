@@ -7,7 +7,7 @@ apart. A change to one needs ``python -m scripts.train_ppg``.
 import numpy as np
 
 from hrv_sklearn.core.beats.pulse_detection import highest_in, roughness, sample_at, squash
-from hrv_sklearn.core.beats.pulse_smoothing import RATE, moving_average
+from hrv_sklearn.core.beats.pulse_smoothing import FOOT, RATE, moving_average
 from hrv_sklearn.core.beats.pulse_timing import (
     BASELINE_BEND,
     BASELINE_SLOPE,
@@ -23,7 +23,6 @@ from hrv_sklearn.core.common.curves import highest_between, longest_flat_run, ve
 from hrv_sklearn.core.common.learned import Table
 
 _NEAR, _WIDE = 4, 15  # pulses to either side
-_FOOT = int(0.1 * RATE)  # from a pulse's onset to its upstroke, roughly
 _DIASTOLE = int(0.45 * RATE)  # from an upstroke to past its dicrotic wave
 _FINE_SPACING = 0.045  # s; samples that are closer than this add nothing to the timing
 _DOUBLE, _DOUBLE_SPREAD = 1.95, 0.35  # what a silent early beat leaves, in neighbouring intervals
@@ -83,7 +82,7 @@ def grade_pulses(
             squash(2 * abs(gain)),
             np.log(min(roughness(raw, smooth, at) / gains[k], 20.0) + 0.05) / 2,
             np.log(max(spacings[k] / _FINE_SPACING, 1.0)),
-            np.log((unbend - bend + 1) / _FOOT),
+            np.log((unbend - bend + 1) / FOOT),
             vertex(slope, at) - times[k],
             (bend - times[k]) / 2,
             (unbend - times[k]) / 2,
@@ -100,7 +99,7 @@ def grade_pulses(
 @kernel
 def _sharpest_bend(slope: Floats, upstroke: int, side: int) -> float:
     """Where the slope falls off fastest, before the upstroke (``side`` -1) or after it (1)."""
-    falls = np.empty(2 * _FOOT)
+    falls = np.empty(2 * FOOT)
     for i in range(len(falls)):
         at = upstroke + side * i
         falls[i] = sample_at(slope, at) - sample_at(slope, at + side)
@@ -123,7 +122,7 @@ def survey_intervals(
                 likeliest, delay = log_odds[rise], rises[rise] - start
             rise += 1
         surplus = shortfall = lowest = swing = 0.0
-        for lag in range(_FOOT, end - start - _FOOT, 2):
+        for lag in range(FOOT, end - start - FOOT, 2):
             here = slope[start + lag] / steepness
             above, below = _beyond_neighbours(slope, upstrokes, k, lag, here)
             surplus, shortfall = max(surplus, above), max(shortfall, below)
@@ -135,8 +134,8 @@ def survey_intervals(
             squash(4 * surplus),
             squash(4 * shortfall),
             squash(6 * swing),
-            squash(2 * highest_in(slope, start + 2 * _FOOT, end - 2 * _FOOT) / steepness),
-            squash(max(longest_flat_run(raw, start, end)[1] / _FOOT - 1, 0.0)),
+            squash(2 * highest_in(slope, start + 2 * FOOT, end - 2 * FOOT) / steepness),
+            squash(max(longest_flat_run(raw, start, end)[1] / FOOT - 1, 0.0)),
         )
         for row, value in enumerate(values):
             contents[row, k] = value
@@ -150,10 +149,7 @@ def _beyond_neighbours(
     """How far a slope lies above and below those of both neighbouring pulses at the same lag."""
     lowest, highest = np.inf, -np.inf
     for other in (k - 1, k + 1):
-        if (
-            0 <= other < len(upstrokes) - 1
-            and upstrokes[other] + lag + _FOOT < upstrokes[other + 1]
-        ):
+        if 0 <= other < len(upstrokes) - 1 and upstrokes[other] + lag + FOOT < upstrokes[other + 1]:
             there = slope[upstrokes[other] + lag] / max(slope[upstrokes[other]], _TINY)
             lowest, highest = min(lowest, there), max(highest, there)
     return (here - highest, lowest - here) if lowest <= highest else (here, 0.0)
@@ -231,8 +227,8 @@ def _describe_rhythm(times: Floats, length: int, gains: Floats, rows: Table, col
             _signed_log(wide_unrest[k]),
             filling[k],
             2 / (count + 1) if count < 2 * _WIDE else 0.0,
-            max(1 - times[k] / (2 * _FOOT), 0.0),
-            max(1 - (length - times[k + 1]) / (2 * _FOOT), 0.0),
+            max(1 - times[k] / (2 * FOOT), 0.0),
+            max(1 - (length - times[k + 1]) / (2 * FOOT), 0.0),
         )
         for j, value in enumerate(values):
             rows[k, column + j] = value

@@ -6,7 +6,7 @@ on the signal's gain or offset. A change to one needs ``python -m scripts.train_
 
 import numpy as np
 
-from hrv_sklearn.core.beats.pulse_smoothing import RATE
+from hrv_sklearn.core.beats.pulse_smoothing import HALF_RISE, RATE
 from hrv_sklearn.core.beats.waveform import median_around
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 from hrv_sklearn.core.common.curves import highest_between, vertex
@@ -17,6 +17,8 @@ _WINDOWS_AROUND = 2  # on either side, so that a jolt or a pause is outvoted
 _SAME_RISE = int(0.1 * RATE)  # Two crests of the slope that are this close are one upstroke.
 _RIPPLE = 0.02  # A crest that gains less, as a share of the usual upstroke's slope, is ignored.
 _FAINT, _STRONG = 0.1, 0.55  # shares of the usual upstroke's slope
+_LEAST_ODDS = -1.0  # A false pulse is easier to see through afterwards than a missed one.
+_LEAST_CUT_ODDS = 1.0  # At a recording's very end, the noise of one sample makes a rise.
 _ROUNDING = 1e-12  # The signal's unit is its largest value.
 
 _STEP = 3  # samples between two points of a sketch; the slope holds nothing faster
@@ -145,6 +147,18 @@ def describe_rises(raw: Floats, smooth: Floats, slope: Floats) -> tuple[Integers
         row[-3], row[-2] = _near(at), _near(len(slope) - 1 - at)
         row[-1] = _near(len(slope) / 4)
     return rises, rows
+
+
+@kernel
+def choose_pulses(rises: Integers, log_odds: Floats, length: int) -> tuple[Integers, Floats]:
+    """The rises of a block of that length that seem to be pulses, and their log-odds."""
+    upstrokes, own_odds = np.empty(len(rises), np.int64), np.empty(len(rises))
+    count = 0
+    for k, at in enumerate(rises):
+        is_cut = not HALF_RISE * RATE <= at < length - HALF_RISE * RATE
+        upstrokes[count], own_odds[count] = at, log_odds[k]
+        count += log_odds[k] > (_LEAST_CUT_ODDS if is_cut else _LEAST_ODDS)
+    return upstrokes[:count], own_odds[:count]
 
 
 @kernel

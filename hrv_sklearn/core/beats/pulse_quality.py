@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from hrv_sklearn.core.beats.pulse_smoothing import RATE, moving_average, without_trend
+from hrv_sklearn.core.beats.pulse_smoothing import (
+    FOOT,
+    HALF_RISE,
+    RATE,
+    moving_average,
+    without_trend,
+)
 from hrv_sklearn.core.beats.waveform import median_around, near_stalls
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 from hrv_sklearn.core.common.curves import slope_of
@@ -14,9 +20,6 @@ HEART_RATES = (25.0, 250.0)
 MIN_CONFIDENCE = 0.5
 """An interval counts if it is this sure."""
 
-HALF_RISE = 0.05
-"""An upstroke takes at least so many seconds to either side of its steepest point."""
-
 NO_BEAT, INEXACT, RIGHT = range(3)
 """An interval has an end that is no heartbeat; or it skips one or is mistimed; or it is right."""
 
@@ -25,9 +28,7 @@ VERDICTS = ("is_pulse", "is_joined", "confidence", "is_good", "end", "seconds", 
 to that is; its shape can be measured; the next onset; the part of the recording that it stands for;
 and the heart rate, if that alone speaks against it."""
 
-_GOOD_LIKENESS = (
-    0.8  # The confidence vouches for the upstrokes, and this for the rest of the shape.
-)
+_GOOD_LIKENESS = 0.8  # The confidence vouches for the upstrokes, and this for the rest.
 _TRAIN = 12  # intervals to either side
 _LEAST_BEAT_SHARE = 0.5  # Where fewer of the train's intervals join two beats, it is noise.
 # In a train whose mean confidence is below this, each interval's is scaled down. A few fair ones
@@ -38,7 +39,6 @@ _LEEWAY = 1.25  # One early beat or pause may lie this far beyond the range of t
 _CERTAIN = 50.0  # log-odds; far more would overflow
 _NEIGHBOURS = 5  # pulses to either side
 _BEFORE, _AFTER = int(0.2 * RATE), int(0.6 * RATE)  # the template's reach around the upstroke
-_FOOT = int(0.1 * RATE)  # from a pulse's onset to its upstroke, roughly
 
 
 def recording_quality(table: dict[str, Floats], duration: float) -> tuple[float, float, float]:
@@ -121,16 +121,21 @@ def judge_pulses(
 
 
 @kernel
-def template_correlations(smooth: Floats, upstrokes: Integers) -> Floats:
+def template_correlations(
+    raw: Floats, level: Floats, smooth: Floats, upstrokes: Integers
+) -> Floats:
     """How well each pulse's slope correlates with the mean of its neighbours', upstrokes aligned.
 
     A pulse counts only until the next begins, so an uneven rhythm does not lower the result.
     """
-    slope, count = without_trend(slope_of(smooth)), len(upstrokes)
+    drifting = np.empty(len(raw))
+    for i in range(len(raw)):
+        drifting[i] = smooth[i] + (raw[i] - level[i])
+    slope, count = without_trend(slope_of(drifting)), len(upstrokes)
     shapes, is_held = np.zeros((count, _BEFORE + _AFTER)), np.zeros((count, _BEFORE + _AFTER))
     for k in range(count):
         origin = upstrokes[k] - _BEFORE
-        stop = upstrokes[k + 1] - _FOOT if k + 1 < count else len(slope)
+        stop = upstrokes[k + 1] - FOOT if k + 1 < count else len(slope)
         for lag in range(max(-origin, 0), min(stop - origin, _BEFORE + _AFTER)):
             # Capped, so that one jolt cannot spoil its neighbours' templates.
             shapes[k, lag] = min(max(slope[origin + lag] / slope[upstrokes[k]], -1.0), 1.0)
@@ -152,5 +157,5 @@ def template_correlations(smooth: Floats, upstrokes: Integers) -> Floats:
                 sum_xx, sum_yy, sum_xy = sum_xx + x * x, sum_yy + y * y, sum_xy + x * y
         spreads = (n * sum_xx - sum_x**2) * (n * sum_yy - sum_y**2)
         correlation = (n * sum_xy - sum_x * sum_y) / np.sqrt(spreads)
-        correlations[k] = min(correlation, 1.0) if n > _FOOT and spreads > 0 else np.nan
+        correlations[k] = min(correlation, 1.0) if n > FOOT and spreads > 0 else np.nan
     return correlations

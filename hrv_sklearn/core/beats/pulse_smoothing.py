@@ -6,9 +6,16 @@ import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.common.curves import slope_of
+from hrv_sklearn.core.common.lanes import WIDTH, load, spread, store
 
 RATE = 125.0
 """The rate (Hz) at which pulses are analysed. Landmarks are interpolated between its samples."""
+
+HALF_RISE = 0.05
+"""An upstroke takes at least so many seconds to either side of its steepest point."""
+
+FOOT = int(0.1 * RATE)
+"""The samples from a pulse's onset to its upstroke, roughly."""
 
 # A sinc keeps the waves c and d apart, and a Gaussian takes away most of its ringing.
 _SINC_CUTOFF = 9.0  # Hz
@@ -45,38 +52,56 @@ LOW_PASSES.flags.writeable = _SLOPE_TAPS.flags.writeable = False
 
 
 @kernel
+def filter_block(raw: Floats) -> tuple[Floats, Floats, Floats]:
+    """The samples without steep drift, those after the low-pass filter, and the upstroke slope."""
+    smooth = low_pass(raw, 0, len(raw), LOW_PASSES[0])
+    level = _steep_drift(smooth)
+    for i in range(len(raw)):
+        smooth[i] -= level[i]
+        level[i] = raw[i] - level[i]
+    return level, smooth, upstroke_slope(raw)
+
+
+@kernel
 def decimate(values: Floats, factor: int) -> Floats:
     """Every ``factor``-th sample, as a triangular average so that hum does not alias."""
     kept = np.empty((len(values) - 1) // factor + 1)
+    triangle = np.empty(2 * factor - 1)
+    for j in range(len(triangle)):
+        triangle[j] = factor - abs(j + 1 - factor)
     for i in range(len(kept)):
-        centre = i * factor
-        total = weights = 0.0
-        for j in range(max(centre - factor + 1, 0), min(centre + factor, len(values))):
-            total += (factor - abs(j - centre)) * values[j]
-            weights += factor - abs(j - centre)
-        kept[i] = total / weights
+        first = (i - 1) * factor + 1
+        samples, weights = values[max(first, 0) : (i + 1) * factor], triangle[max(-first, 0) :]
+        total = weight = 0.0
+        for j in range(len(samples)):
+            total += weights[j] * samples[j]
+            weight += weights[j]
+        kept[i] = total / weight
     return kept
 
 
 @kernel
 def low_pass(values: Floats, first: int, stop: int, taps: Floats) -> Floats:
     """The samples ``first:stop``, filtered without delay. Each end is continued point-mirrored."""
-    reach, last = len(taps) // 2, len(values) - 1
-    padded = np.empty(stop - first + 2 * reach)
-    for i in range(len(padded)):
-        at = first - reach + i
-        if at < 0:
-            padded[i] = 2 * values[0] - values[min(-at, last)]
-        elif at > last:
-            padded[i] = 2 * values[last] - values[max(2 * last - at, 0)]
-        else:
-            padded[i] = values[at]
-    smooth = np.zeros(stop - first)
-    for lag in range(len(taps)):
-        shifted, tap = padded[lag:], taps[lag]
-        for i in range(len(smooth)):
-            smooth[i] += tap * shifted[i]
-    return smooth
+    reach, last, count = len(taps) // 2, len(values) - 1, stop - first
+    smooth = np.empty(count + 2 * WIDTH)
+    padded, origin = np.zeros(len(smooth) + 2 * reach), first - reach
+    inside = values[max(origin, 0) : stop + reach]
+    middle = padded[max(-origin, 0) :]
+    for i in range(len(inside)):
+        middle[i] = inside[i]
+    for at in range(origin, 0):
+        padded[at - origin] = 2 * values[0] - values[min(-at, last)]
+    for at in range(last + 1, stop + reach):
+        padded[at - origin] = 2 * values[last] - values[max(2 * last - at, 0)]
+    for i in range(0, count, 2 * WIDTH):
+        early = late = spread(0.0)
+        for lag in range(len(taps)):
+            early += taps[lag] * load(padded, i + lag)
+            late += taps[lag] * load(padded, i + WIDTH + lag)
+        store(smooth, i, early)
+        store(smooth, i + WIDTH, late)
+    return smooth[:count]
 
 
 @kernel
@@ -104,7 +129,7 @@ def without_trend(values: Floats) -> Floats:
 
 
 @kernel
-def steep_drift(smooth: Floats) -> Floats:
+def _steep_drift(smooth: Floats) -> Floats:
     """The part of the baseline that is steep enough to hide a pulse's foot or top; mostly 0.
 
     A gentler drift is left in, since any high-pass filter would also bend the pulses.

@@ -2,22 +2,36 @@
 
 import numpy as np
 
-from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 from hrv_sklearn.core.common.statistics import mean_and_sd, median, median_deviation
 
 STATISTICS = ("median", "mean", "std", "mad")
+_MEDIAN, _MEAN, _STD, _MAD, _SUM = range(5)
+
+
+def aggregate(values: Floats, offsets: Integers, statistic: str) -> Floats:
+    """One of ``STATISTICS``, or "sum", between each two offsets and without NaN.
+
+    A spread needs two values.
+    """
+    choice = (*STATISTICS, "sum").index(statistic)
+    return _aggregate(np.ascontiguousarray(values, np.float64), offsets, choice)
 
 
 @kernel
-def aggregate(values: Floats, statistic: int) -> Floats:
-    """That one of ``STATISTICS`` for each row, without its NaN. A spread needs two values."""
-    results = np.empty(len(values))
-    for row in range(len(values)):
-        count, mean, sd = mean_and_sd(values[row])
-        if statistic == 1 or statistic == 2:
-            results[row] = mean if statistic == 1 else sd
-            continue
-        results[row] = median(values[row])
-        if statistic == 3:
-            results[row] = median_deviation(values[row], results[row]) if count > 1 else np.nan
+def _aggregate(values: Floats, offsets: Integers, statistic: int) -> Floats:
+    results = np.zeros(len(offsets) - 1)
+    for row in range(len(results)):
+        own = values[offsets[row] : offsets[row + 1]]
+        if statistic == _SUM:
+            for value in own:
+                results[row] += value if value == value else 0.0
+        elif statistic == _MEDIAN:
+            results[row] = median(own)
+        else:
+            count, mean, sd = mean_and_sd(own)
+            if statistic == _MAD and count > 1:
+                results[row] = median_deviation(own, median(own))
+            else:
+                results[row] = mean if statistic == _MEAN else sd
     return results

@@ -20,6 +20,9 @@ CONTOUR_POINTS = ("onset", "end", "peak", "notch", "diastolic_peak", "b", "d")
 
 _MS = 1000 / RATE
 _FIT_POINTS = 49  # At 40 beats a minute, still over twice the smoothed signal's highest frequency.
+FIT_TIMES = np.arange(_FIT_POINTS) / (_FIT_POINTS - 1)
+"""Where the Gaussians are fitted, in shares of a pulse's duration."""
+
 _LEAST_R2 = 0.5
 _LEAST_WAVE = 1e-3  # A lower Gaussian has no place or width to speak of.
 
@@ -27,14 +30,16 @@ _LEAST_WAVE = 1e-3  # A lower Gaussian has no place or width to speak of.
 @kernel
 def pulse_curve(smooth: Floats, onset: float, end: float, count: int) -> Floats:
     """``count`` even points from the onset to the end, less the line between the two."""
-    curve = np.empty(count)
+    curve, first, last = np.empty(count), value_at(smooth, onset), value_at(smooth, end)
     for i in range(count):
-        curve[i] = _level(smooth, onset, end, onset + (end - onset) * i / (count - 1))
+        at = onset + (end - onset) * i / (count - 1)
+        curve[i] = value_at(smooth, at) - first - (last - first) * (at - onset) / (end - onset)
     return curve
 
 
 @kernel
 def _level(smooth: Floats, onset: float, end: float, at: float) -> float:
+    """One point of that curve."""
     first, last = value_at(smooth, onset), value_at(smooth, end)
     return value_at(smooth, at) - first - (last - first) * (at - onset) / (end - onset)
 
@@ -47,39 +52,41 @@ def _height(smooth: Floats, onset: float, end: float) -> tuple[Floats, float]:
 
 
 @kernel
-def fit_input(smooth: Floats, onset: float, end: float) -> tuple[Floats, Floats]:
-    """The points that the Gaussians are fitted to, in shares of the duration and the height."""
-    height = _height(smooth, onset, end)[1]
-    x, y = np.empty(_FIT_POINTS), pulse_curve(smooth, onset, end, _FIT_POINTS)
-    for i in range(_FIT_POINTS):
-        x[i], y[i] = i / (_FIT_POINTS - 1), y[i] / height
-    return x, y
-
-
-@kernel
-def fit_pulses(smooth: Floats, onsets: Floats, ends: Floats) -> Floats:
-    """One row for each name in ``GAUSSIANS``; NaN for a pulse that is not whole or has no fit."""
-    table = np.empty((len(GAUSSIANS), len(onsets)))
-    table[:] = np.nan
+def fit_inputs(smooth: Floats, onsets: Floats, ends: Floats) -> Floats:
+    """A row for each whole pulse: its points at ``FIT_TIMES``, in shares of its height."""
+    curves, count = np.empty((len(onsets), _FIT_POINTS)), 0
     for k in range(len(onsets)):
-        if not ends[k] > onsets[k]:
-            continue
-        x, y = fit_input(smooth, onsets[k], ends[k])
-        fit, r2 = fit_two_gaussians(x, y)
-        if r2 >= _LEAST_R2 and min(fit[0], fit[3]) >= _LEAST_WAVE:
-            for j in range(len(fit)):
-                table[j, k] = fit[j] * ((ends[k] - onsets[k]) * _MS if j % 3 else 1.0)
-            table[6, k], table[7, k], table[8, k] = table[4, k] - table[1, k], fit[3] / fit[0], r2
+        if ends[k] > onsets[k]:
+            height = _height(smooth, onsets[k], ends[k])[1]
+            curve = pulse_curve(smooth, onsets[k], ends[k], _FIT_POINTS)
+            for i in range(_FIT_POINTS):
+                curves[count, i] = curve[i] / height
+            count += 1
+    return curves[:count]
+
+
+def fit_pulses(curves: Floats, lengths: Floats) -> Floats:
+    """One row for each name in ``GAUSSIANS``; NaN for a pulse that is not whole or has no fit.
+
+    ``curves`` are the ``fit_inputs`` of the pulses whose length, in samples, is positive.
+    """
+    fits, r2 = fit_two_gaussians(FIT_TIMES, curves)
+    rows = np.flatnonzero(lengths > 0)
+    is_fit = (r2 >= _LEAST_R2) & (np.minimum(fits[:, 0], fits[:, 3]) >= _LEAST_WAVE)
+    rows, fits, r2 = rows[is_fit], fits[is_fit].T, r2[is_fit]
+    fits[[1, 2, 4, 5]] *= lengths[rows] * _MS
+    table = np.full((len(GAUSSIANS), len(lengths)), np.nan)
+    table[:, rows] = *fits, fits[4] - fits[1], fits[3] / fits[0], r2
     return table
 
 
 @kernel
 def measure_contours(smooth: Floats, points: Floats) -> Floats:
-    """One row for each name in ``CONTOUR``, from one row for each in ``CONTOUR_POINTS``."""
-    table = np.empty((len(CONTOUR), points.shape[1]))
+    """One row for each name in ``CONTOUR``, from each pulse's row of ``CONTOUR_POINTS``."""
+    table = np.empty((len(CONTOUR), len(points)))
     table[:] = np.nan
-    for k in range(points.shape[1]):
-        onset, end, peak, notch, diastolic_peak, b, d = points[:, k]
+    for k in range(len(points)):
+        onset, end, peak, notch, diastolic_peak, b, d = points[k]
         if not end > onset:
             continue
         curve, height = _height(smooth, onset, end)

@@ -1,15 +1,18 @@
 """The measures that ``find_pulses`` can add to its table. Each needs only those above it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hrv_sklearn.core.beats.pulse_smoothing import RATE
-from hrv_sklearn.core.beats.pulses import Block, Table
-from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.beats.pulses import PulseTrain, Table, for_each_pulse, side_by_side
+from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.common.curves import value_at, vertices
 from hrv_sklearn.core.pulse.pulse_contour import (
     CONTOUR,
     CONTOUR_POINTS,
     GAUSSIANS,
+    fit_inputs,
     fit_pulses,
     measure_contours,
 )
@@ -17,43 +20,52 @@ from hrv_sklearn.core.pulse.pulse_waves import WAVE_TABLE, WAVES, find_waves
 from hrv_sklearn.core.pulse.zero_crossing import bend_crossings, second_derivative, waves_from
 
 
-def waves(block: Block, upstrokes: Integers, table: Table) -> Table:
+def waves(trains: Sequence[PulseTrain], table: Table) -> Table:
     """The waves a to e with their heights, the notch and the diastolic peak."""
-    found = find_waves(block.level, upstrokes, table["end"])
-    return dict(zip(WAVE_TABLE, found, strict=True))
+    found = [find_waves(t.block.level, t.upstrokes, table["end"][t.rows]) for t in trains]
+    return side_by_side(WAVE_TABLE, found)
 
 
-def zero_crossing_waves(block: Block, upstrokes: Integers, table: Table) -> Table:
+def zero_crossing_waves(trains: Sequence[PulseTrain], table: Table) -> Table:
     """The waves again, as the extrema between zero crossings of the fourth derivative."""
-    time = np.arange(len(block.smooth)) / RATE
-    sdppg = second_derivative(block.smooth, time)
-    crossings = bend_crossings(sdppg, time)
-    firsts = np.where(np.isnan(table["a"]), -1, crossings.searchsorted(table["a"] + 0.5) - 1)
-    found = waves_from(sdppg, crossings, firsts)
-    is_held = (found[-1] >= 0) & ~(found[-1] > table["end"])
-    positions = np.where(is_held, vertices(sdppg, found.ravel()).reshape(found.shape), np.nan)
-    heights = np.where(is_held, sdppg[found], np.nan)
-    names = [*WAVES, *(f"{wave}_height" for wave in WAVES)]
-    return dict(zip(names, [*positions, *heights], strict=True))
+    a, ends = table["a"], table["end"]
+    found = [_between_crossings(t.block.smooth, a[t.rows], ends[t.rows]) for t in trains]
+    return side_by_side([*WAVES, *(f"{wave}_height" for wave in WAVES)], found)
 
 
-def rises(block: Block, upstrokes: Integers, table: Table) -> Table:
+def rises(trains: Sequence[PulseTrain], table: Table) -> Table:
     """How far each pulse rises from its onset to its peak, in the block's unit."""
-    return {"rise": _rises(block.smooth, table["onset"], table["peak"])}
+    onsets, peaks = table["onset"], table["peak"]
+    found = [_rises(t.block.smooth, onsets[t.rows], peaks[t.rows]) for t in trains]
+    return {"rise": np.concatenate(found)}
 
 
-def contours(block: Block, upstrokes: Integers, table: Table) -> Table:
-    points = np.array([table[name] for name in CONTOUR_POINTS])
-    found = dict(zip(CONTOUR, measure_contours(block.smooth, points), strict=True))
+def contours(trains: Sequence[PulseTrain], table: Table) -> Table:
+    points = np.column_stack([table[name] for name in CONTOUR_POINTS])
+    found = side_by_side(
+        CONTOUR, [measure_contours(t.block.smooth, points[t.rows]) for t in trains]
+    )
     with np.errstate(over="ignore"):
-        found["pulse_height"] *= block.unit
+        found["pulse_height"] *= for_each_pulse(trains, [train.block.unit for train in trains])
     return found
 
 
-def gaussians(block: Block, upstrokes: Integers, table: Table) -> Table:
+def gaussians(trains: Sequence[PulseTrain], table: Table) -> Table:
     """The two Gaussians of each good pulse."""
-    ends = np.where(table["is_good"] == 1, table["end"], np.nan)
-    return dict(zip(GAUSSIANS, fit_pulses(block.smooth, table["onset"], ends), strict=True))
+    onsets, ends = table["onset"], np.where(table["is_good"] == 1, table["end"], np.nan)
+    curves = [fit_inputs(t.block.smooth, onsets[t.rows], ends[t.rows]) for t in trains]
+    return dict(zip(GAUSSIANS, fit_pulses(np.concatenate(curves), ends - onsets), strict=True))
+
+
+def _between_crossings(smooth: Floats, a: Floats, ends: Floats) -> Floats:
+    time = np.arange(len(smooth)) / RATE
+    sdppg = second_derivative(smooth, time)
+    crossings = bend_crossings(sdppg, time)
+    firsts = np.where(np.isnan(a), -1, crossings.searchsorted(a + 0.5) - 1)
+    found = waves_from(sdppg, crossings, firsts)
+    is_held = (found[-1] >= 0) & ~(found[-1] > ends)
+    positions = vertices(sdppg, found.ravel()).reshape(found.shape)
+    return np.where(is_held, np.concatenate([positions, sdppg[found]]), np.nan)
 
 
 @kernel

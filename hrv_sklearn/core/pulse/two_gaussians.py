@@ -1,10 +1,25 @@
-"""The bounded least-squares fit of two Gaussians to a pulse (Levenberg–Marquardt)."""
+"""The bounded least-squares fit of two Gaussians to each of many pulses (Levenberg–Marquardt).
+
+Several fits descend at once, each in a lane of its own, and the next takes a lane that comes free.
+"""
 
 import math
 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.lanes import (
+    WIDTH,
+    Lanes,
+    at_least,
+    at_most,
+    load,
+    look_up,
+    root,
+    spread,
+    store,
+    whole,
+)
 
 LOWER = (0.0, 0.0, 0.01) * 2
 UPPER = (1.5, 1.0, 0.6) * 2
@@ -12,9 +27,14 @@ UPPER = (1.5, 1.0, 0.6) * 2
 
 FEWEST_POINTS = 8
 
-_PARAMETERS = 6
+_PARAMETERS, _STARTS = 6, 3
 _MOST_STEPS = 200
 _ROUGH, _FINE = 1e-3, 1e-7  # the share of the residual by which a step must lower it
+_FIRST_DAMPING, _LEAST_DAMPING, _HOPELESS_DAMPING = 1e-2, 1e-5, 1e8
+
+# A point has a derivative by each parameter, and then its residual. Row ``j * _TERMS + k`` of the
+# equations sums term j times term k, which makes JᵀJ with Jᵀr beside it.
+_TERMS = _PARAMETERS + 1
 
 # An exponential is a step of this table times a short series for the rest.
 _VANISHED, _STEPS = 40.0, 32  # the exponent from which it is 0, and the steps to each unit
@@ -23,15 +43,39 @@ _TAYLOR = tuple(1 / math.factorial(power) for power in range(7, -1, -1))
 
 
 @kernel
-def fit_two_gaussians(x: Floats, y: Floats) -> tuple[Floats, float]:
-    """(height, mean, SD) of the earlier and of the later wave, and R²; NaN if there is no fit.
+def fit_two_gaussians(x: Floats, curves: Floats) -> tuple[Floats, Floats]:
+    """For each curve, (height, mean, SD) of the earlier and the later wave; and R². NaN is no fit.
 
-    ``x`` rises from 0 to 1, and the highest ``y`` is 1. The best of three rough fits is finished.
+    ``x`` rises from 0 to 1, and a curve's top is 1. The best of three rough fits is finished.
     """
-    best, least = np.empty(_PARAMETERS), np.inf
-    best[:] = np.nan
+    best, r2 = np.empty((len(curves), _PARAMETERS)), np.empty(len(curves))
+    best[:], r2[:] = np.nan, np.nan
     if len(x) < FEWEST_POINTS:
-        return best, np.nan
+        return best, r2
+    rough, variations = np.empty((len(curves) * _STARTS, _PARAMETERS)), np.empty(len(curves))
+    for k in range(len(curves)):
+        variations[k] = _guess(x, curves[k], rough[k * _STARTS :])
+    costs = _descend(x, curves, rough, _ROUGH)
+    for k in range(len(curves)):
+        least = np.inf
+        for start in range(k * _STARTS, (k + 1) * _STARTS):
+            # A later start must do clearly better, or rounding would choose between equal fits.
+            if costs[start] < least * (1 - _ROUGH):
+                least = costs[start]
+                for j in range(_PARAMETERS):
+                    best[k, j] = rough[start, j]
+    costs = _descend(x, curves, best, _FINE)
+    for k in range(len(curves)):
+        r2[k] = 1 - costs[k] / variations[k]
+        if best[k, 4] < best[k, 1]:
+            for j in range(3):
+                best[k, j], best[k, j + 3] = best[k, j + 3], best[k, j]
+    return best, r2
+
+
+@kernel
+def _guess(x: Floats, y: Floats, fits: Floats) -> float:
+    """Write the starts; return the curve's sum of squares around its mean."""
     top, total, moment, squares = 0, 0.0, 0.0, 0.0
     for i in range(len(x)):
         top = i if y[i] > y[top] else top
@@ -43,125 +87,139 @@ def fit_two_gaussians(x: Floats, y: Floats) -> tuple[Floats, float]:
         (1.0, crest, 0.45 * crest, 0.3, crest + 3 * later, 0.45 * crest),  # a wave of its own
         (0.4, 0.6 * crest, 0.2 * crest, 0.9, 1.15 * crest, 0.5 * crest),  # an early shoulder
     )
-    for start in starts:
-        fit = np.empty(_PARAMETERS)
+    for start in range(_STARTS):
         for j in range(_PARAMETERS):
-            fit[j] = min(max(start[j], LOWER[j]), UPPER[j])
-        residual = _descend(x, y, fit, _ROUGH)
-        # A later start must do clearly better, or rounding would choose between equal fits.
-        if residual < least * (1 - _ROUGH):
-            best, least = fit, residual
-    if least < np.inf:
-        least = _descend(x, y, best, _FINE)
-    if best[4] < best[1]:
-        for j in range(3):
-            best[j], best[j + 3] = best[j + 3], best[j]
-    return best, 1 - least / (squares - total**2 / len(x)) if least < np.inf else np.nan
+            fits[start, j] = min(max(starts[start][j], LOWER[j]), UPPER[j])
+    return squares - total**2 / len(x)
 
 
 @kernel
-def _descend(x: Floats, y: Floats, fit: Floats, tolerance: float) -> float:
-    """Move ``fit`` to the nearest minimum within the bounds; return the sum of squares there."""
-    jacobian, residuals = np.empty((_PARAMETERS, len(x))), np.empty(len(x))
-    normal, factor = np.empty((_PARAMETERS, _PARAMETERS)), np.empty((_PARAMETERS, _PARAMETERS))
-    gradient, trial = np.empty(_PARAMETERS), np.empty(_PARAMETERS)
-    cost, damping, has_moved = _evaluate(x, y, fit, jacobian, residuals), 1e-2, True
-    for _ in range(_MOST_STEPS):
-        if has_moved:
-            _normal_equations(fit, jacobian, residuals, normal, gradient)
-        _solve(normal, gradient, damping, factor, trial)
-        for j in range(_PARAMETERS):
-            trial[j] = min(max(fit[j] + trial[j], LOWER[j]), UPPER[j])
-        trial_cost = _evaluate(x, y, trial, jacobian, residuals)
-        is_settled = abs(cost - trial_cost) <= tolerance * cost
-        has_moved = trial_cost < cost
-        if has_moved:
-            cost = trial_cost
-            for j in range(_PARAMETERS):
-                fit[j] = trial[j]
-        damping = damping / 5 if has_moved else max(damping * 8, 1e-5)
-        if is_settled or damping > 1e8:
-            break
-    return cost
+def _descend(x: Floats, curves: Floats, fits: Floats, tolerance: float) -> Floats:
+    """Move each fit to the nearest minimum within the bounds; return the sums of squares there.
+
+    Each curve has equally many fits, in a row.
+    """
+    costs = np.empty(len(fits))
+    y, terms = np.zeros((len(x), WIDTH)), np.empty((len(x) * _TERMS, WIDTH))
+    trial, moves = np.ones((_PARAMETERS, WIDTH)), np.empty((_PARAMETERS, WIDTH))
+    tried, held = np.zeros((_TERMS**2, WIDTH)), np.zeros((_TERMS**2, WIDTH))
+    damping, factor = np.zeros(WIDTH), np.empty((_PARAMETERS**2, WIDTH))
+    tasks, steps = np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
+    tasks[:] = -1
+    begun = done = 0
+    while done < len(fits):
+        _solve(held, load(damping, 0), factor, moves)
+        for lane in range(WIDTH):
+            task = tasks[lane]
+            if task >= 0:
+                for j in range(_PARAMETERS):
+                    trial[j, lane] = min(max(fits[task, j] + moves[j, lane], LOWER[j]), UPPER[j])
+            elif begun < len(fits):
+                curve = begun * len(curves) // len(fits)
+                for i in range(len(x)):
+                    y[i, lane] = curves[curve, i]
+                for j in range(_PARAMETERS):
+                    trial[j, lane] = fits[begun, j]
+                tasks[lane], steps[lane], begun = begun, 0, begun + 1
+        _evaluate(x, y, trial, terms)
+        _sum_products(terms, tried)
+        for lane in range(WIDTH):
+            task = tasks[lane]
+            if task < 0:
+                continue
+            cost, is_first = tried[-1, lane], steps[lane] == 0
+            is_settled = not is_first and abs(costs[task] - cost) <= tolerance * costs[task]
+            if is_first or cost < costs[task]:
+                costs[task] = cost
+                damping[lane] = _FIRST_DAMPING if is_first else damping[lane] / 5
+                for j in range(_PARAMETERS):
+                    fits[task, j] = trial[j, lane]
+                _hold(trial, tried, held, lane)
+            else:
+                damping[lane] = max(damping[lane] * 8, _LEAST_DAMPING)
+            if is_settled or damping[lane] > _HOPELESS_DAMPING or steps[lane] == _MOST_STEPS:
+                tasks[lane], done = -1, done + 1
+            steps[lane] += 1
+    return costs
 
 
 @kernel
-def _evaluate(x: Floats, y: Floats, fit: Floats, jacobian: Floats, residuals: Floats) -> float:
-    """Write the model's derivatives and the residuals; return their sum of squares."""
+def _evaluate(x: Floats, y: Floats, fit: Floats, terms: Floats) -> None:
+    """Write the terms of each point."""
+    narrowness = 1 / load(fit, 2), 1 / load(fit, 5)
     for i in range(len(x)):
-        residuals[i] = y[i]
-    for first in (0, 3):
-        height, mean, narrowness = fit[first], fit[first + 1], 1 / fit[first + 2]
-        bells, alongs, acrosses = jacobian[first], jacobian[first + 1], jacobian[first + 2]
-        for i in range(len(x)):
-            bells[i] = _bell((x[i] - mean) * narrowness)
-        for i in range(len(x)):
-            z = (x[i] - mean) * narrowness
-            residuals[i] -= height * bells[i]
-            alongs[i] = along = height * bells[i] * z * narrowness
-            acrosses[i] = along * z
-    cost = 0.0
-    for residual in residuals:
-        cost += residual * residual
-    return cost
+        residual, row = load(y, i), i * _TERMS
+        for wave in range(2):
+            z = (x[i] - load(fit, 3 * wave + 1)) * narrowness[wave]
+            bell = _bell(z)
+            curve = load(fit, 3 * wave) * bell
+            along = curve * z * narrowness[wave]
+            store(terms, row + 3 * wave, bell)
+            store(terms, row + 3 * wave + 1, along)
+            store(terms, row + 3 * wave + 2, along * z)
+            residual -= curve
+        store(terms, row + _PARAMETERS, residual)
 
 
 @kernel
-def _bell(z: float) -> float:
-    """exp(−z²/2) to the last digit. Unlike ``np.exp``, it runs on several points at once."""
-    exponent = 0.5 * z * z if z * z < 2 * _VANISHED else _VANISHED
-    step = np.uint32(exponent * _STEPS)
-    rest, series = step * (1 / _STEPS) - exponent, 0.0
-    for coefficient in _TAYLOR:
-        series = series * rest + coefficient
-    return float(_DECAY[step] * series)
+def _bell(z: Lanes) -> Lanes:
+    """exp(−z²/2) to the last digit."""
+    exponent = at_most(0.5 * z * z, _VANISHED)
+    step = whole(exponent * _STEPS)
+    rest, series = step * (1 / _STEPS) - exponent, spread(_TAYLOR[0])
+    for power in range(1, len(_TAYLOR)):
+        series = series * rest + _TAYLOR[power]
+    return look_up(_DECAY, step) * series
 
 
 @kernel
-def _normal_equations(
-    fit: Floats, jacobian: Floats, residuals: Floats, normal: Floats, gradient: Floats
-) -> None:
-    """Write JᵀJ and Jᵀr, with a parameter that presses against its bound held still."""
-    for j in range(_PARAMETERS):
-        # Seven sums at once keep the CPU busier than one after another.
-        s0 = s1 = s2 = s3 = s4 = s5 = pull = 0.0
-        for i in range(len(residuals)):
-            own = jacobian[j, i]
-            s0, s1, s2 = (
-                s0 + own * jacobian[0, i],
-                s1 + own * jacobian[1, i],
-                s2 + own * jacobian[2, i],
-            )
-            s3, s4, s5 = (
-                s3 + own * jacobian[3, i],
-                s4 + own * jacobian[4, i],
-                s5 + own * jacobian[5, i],
-            )
-            pull += own * residuals[i]
-        for k, total in enumerate((s0, s1, s2, s3, s4, s5)):
-            normal[j, k] = total
-        gradient[j] = pull
-    for j in range(_PARAMETERS):
-        if (fit[j] <= LOWER[j] and gradient[j] < 0) or (fit[j] >= UPPER[j] and gradient[j] > 0):
-            for k in range(_PARAMETERS):
-                normal[j, k] = normal[k, j] = 0.0
-            gradient[j] = 0.0
+def _sum_products(terms: Floats, equations: Floats) -> None:
+    """Write the equations. Each term with itself and the next three, in a ring, is every pair."""
+    for j in range(_TERMS):
+        others = j, (j + 1) % _TERMS, (j + 2) % _TERMS, (j + 3) % _TERMS
+        s0 = s1 = s2 = s3 = spread(0.0)
+        for row in range(0, len(terms), _TERMS):
+            own = load(terms, row + j)
+            s0 += own * own
+            s1 += own * load(terms, row + others[1])
+            s2 += own * load(terms, row + others[2])
+            s3 += own * load(terms, row + others[3])
+        for place, total in enumerate((s0, s1, s2, s3)):
+            k = others[place]
+            store(equations, max(j, k) * _TERMS + min(j, k), total)
 
 
 @kernel
-def _solve(normal: Floats, gradient: Floats, damping: float, factor: Floats, step: Floats) -> None:
-    """Write the damped Gauss–Newton step, by Cholesky's method."""
-    for j in range(_PARAMETERS):
+def _hold(fit: Floats, tried: Floats, held: Floats, lane: int) -> None:
+    """Keep one lane's equations, with a parameter that presses against its bound held still."""
+    for j in range(_TERMS):
         for k in range(j + 1):
-            rest = normal[j, k] if k < j else normal[j, j] * (1 + damping) + 1e-12
+            held[j * _TERMS + k, lane] = tried[j * _TERMS + k, lane]
+    for j in range(_PARAMETERS):
+        value, pull = fit[j, lane], tried[_PARAMETERS * _TERMS + j, lane]
+        if (value <= LOWER[j] and pull < 0) or (value >= UPPER[j] and pull > 0):
+            for k in range(_TERMS):
+                held[j * _TERMS + k, lane] = held[k * _TERMS + j, lane] = 0.0
+
+
+@kernel
+def _solve(equations: Floats, damping: Lanes, factor: Floats, moves: Floats) -> None:
+    """Write the damped Gauss–Newton step, by Cholesky's method."""
+    n = _PARAMETERS
+    for j in range(n):
+        for k in range(j + 1):
+            rest = load(equations, j * _TERMS + k)
+            rest = rest if k < j else rest * (1 + damping) + 1e-12
             for m in range(k):
-                rest -= factor[j, m] * factor[k, m]
-            factor[j, k] = rest / factor[k, k] if k < j else np.sqrt(max(rest, 1e-30))
-        step[j] = gradient[j]
+                rest -= load(factor, j * n + m) * load(factor, k * n + m)
+            entry = rest / load(factor, k * n + k) if k < j else root(at_least(rest, 1e-30))
+            store(factor, j * n + k, entry)
+        move = load(equations, n * _TERMS + j)
         for m in range(j):
-            step[j] -= factor[j, m] * step[m]
-        step[j] /= factor[j, j]
-    for j in range(_PARAMETERS - 1, -1, -1):
-        for m in range(j + 1, _PARAMETERS):
-            step[j] -= factor[m, j] * step[m]
-        step[j] /= factor[j, j]
+            move -= load(factor, j * n + m) * load(moves, m)
+        store(moves, j, move / load(factor, j * n + j))
+    for j in range(n - 1, -1, -1):
+        move = load(moves, j)
+        for m in range(j + 1, n):
+            move -= load(factor, m * n + j) * load(moves, m)
+        store(moves, j, move / load(factor, j * n + j))
