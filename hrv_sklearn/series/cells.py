@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 
 def is_missing(cell: Any) -> bool:
+    if type(cell) in (int, float):
+        return bool(cell != cell)
     return cell is None or (pd.api.types.is_scalar(cell) and bool(pd.isna(cell)))
 
 

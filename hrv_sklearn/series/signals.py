@@ -80,6 +80,6 @@ def as_signal(cell: Any, sampling_rate: Any = None, time: Any = None) -> Signal:
             None if is_missing(time) else time,
             start_time=cell.start_time if isinstance(cell, Signal) else None,
         )
-    if np.isinf(cell.values).any():
+    if np.count_nonzero(np.isinf(cell.values)):
         raise ValueError("it holds infinite samples. Mark unusable samples with NaN.")
     return cell  # type: ignore[no-any-return]

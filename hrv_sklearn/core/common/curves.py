@@ -34,7 +34,9 @@ def value_at(values: Floats, position: float) -> float:
     if not 0 <= position <= len(values) - 1 or len(values) < 3:
         return np.nan
     at = min(max(int(position + 0.5), 1), len(values) - 2)
-    before, here, after, shift = values[at - 1], values[at], values[at + 1], position - at
+    # Unsigned: no test for a negative index.
+    before, here = values[np.uint64(at - 1)], values[np.uint64(at)]
+    after, shift = values[np.uint64(at + 1)], position - at
     return float(here + shift * (after - before + shift * (before - 2 * here + after)) / 2)
 
 
@@ -51,10 +53,10 @@ def slope_of(values: Floats) -> Floats:
 @kernel
 def highest_between(values: Floats, first: int, stop: int, sign: float) -> int:
     """The first sample of ``first:stop`` where ``sign * values`` is highest."""
-    best = first
+    best, highest = first, sign * values[first] if first + 1 < stop else 0.0
     for i in range(first + 1, stop):
-        if sign * values[i] > sign * values[best]:
-            best = i
+        if sign * values[i] > highest:
+            best, highest = i, sign * values[i]
     return best
 
 

@@ -4,6 +4,7 @@ Each lane is rounded exactly as a plain float is, on any CPU, and never depends 
 ``+ - * /`` mix lanes with plain numbers. The functions can only be called from kernels.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -40,6 +41,33 @@ def load(_: Any, values: Any, at: Any) -> Any:
         return builder.load(_address(context, builder, values, *arguments), align=8)
 
     return (_LANES(values, types.intp), lower) if _is_plain(values) else None
+
+
+@_intrinsic
+def load_padded(_: Any, values: Any, at: Any) -> Any:
+    """``values[at : at + WIDTH]`` of any series, with NaN for what lies beyond its end."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, first = context.make_array(values)(context, builder, arguments[0]), arguments[1]
+        found = cgutils.alloca_once(builder, _VECTOR)
+        left, width = builder.sub(array.nitems, first), first.type(WIDTH)
+        is_full = builder.icmp_signed(">=", left, width)
+        is_plain = builder.and_(is_full, is_full.type(_is_plain(values)))
+        with builder.if_else(is_plain, likely=True) as (at_once, one_by_one):
+            with at_once:
+                address = _address(context, builder, values, *arguments)
+                builder.store(builder.load(address, align=8), found)
+            with one_by_one:
+                builder.store(_VECTOR([math.nan] * WIDTH), found)
+                with cgutils.for_range(builder, builder.select(is_full, width, left)) as loop:
+                    position = [builder.add(first, loop.index)]
+                    item = cgutils.get_item_pointer(context, builder, values, array, position)
+                    value = context.cast(builder, builder.load(item), values.dtype, types.float64)
+                    lanes = builder.insert_element(builder.load(found), value, loop.index)
+                    builder.store(lanes, found)
+        return builder.load(found)
+
+    return (_LANES(values, types.intp), lower) if values.ndim == 1 else None
 
 
 @_intrinsic
@@ -99,6 +127,43 @@ def at_most(_: Any, lanes: Any, limit: Any) -> Any:
 def at_least(_: Any, lanes: Any, limit: Any) -> Any:
     """The higher of the two; ``limit`` in place of NaN."""
     return _LANES(lanes, limit), _on_vectors(_choose(">"))
+
+
+@_intrinsic
+def where_valid(_: Any, lanes: Any, then: Any) -> Any:
+    """``then``, and 0 where the lanes are NaN."""
+
+    def build(builder: Any, a: Any, b: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", a, a), b, _VECTOR(None))
+
+    return _LANES(lanes, then), _on_vectors(build)
+
+
+@_intrinsic
+def total_of(_: Any, lanes: Any) -> Any:
+    return types.float64(lanes), _fold(ir.IRBuilder.fadd)
+
+
+@_intrinsic
+def lowest_of(_: Any, lanes: Any) -> Any:
+    return types.float64(lanes), _fold(_choose("<"))
+
+
+@_intrinsic
+def highest_of(_: Any, lanes: Any) -> Any:
+    return types.float64(lanes), _fold(_choose(">"))
+
+
+def _fold(combine: Callable[..., Any]) -> Callable[..., Any]:
+    """Combine the two halves of the lanes, until one lane is left."""
+
+    def build(builder: Any, a: Any) -> Any:
+        for half in (4, 2, 1):
+            partners = _INDICES([lane ^ half for lane in range(WIDTH)])
+            a = combine(builder, a, builder.shuffle_vector(a, a, partners))
+        return builder.extract_element(a, _INDEX(0))
+
+    return _on_vectors(build)
 
 
 def _choose(comparison: str) -> Callable[..., Any]:

@@ -6,6 +6,17 @@ Numba's versions of NumPy's own raise on empty input and take seconds to compile
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.common.lanes import (
+    WIDTH,
+    at_least,
+    at_most,
+    highest_of,
+    load_padded,
+    lowest_of,
+    spread,
+    total_of,
+    where_valid,
+)
 
 _LONGEST_BUCKETED = 2000  # An outlier can crowd one bucket, and make that sort quadratic.
 
@@ -17,42 +28,34 @@ def count_and_mean(values: Floats) -> tuple[int, float]:
     for origin in values:
         if origin == origin:
             break
-    count = 0
-    for i in range(len(values)):
-        count += values[i] == values[i]
-    return count, origin + _sum_of_deviations(values, origin, False) / count
+    counts = sums = spread(0.0)
+    for i in range(0, len(values), WIDTH):
+        some = load_padded(values, i)
+        counts += where_valid(some, 1.0)
+        sums += where_valid(some, some - origin)
+    count = total_of(counts)
+    return int(count), origin + total_of(sums) / count
 
 
 @kernel
 def mean_and_sd(values: Floats) -> tuple[int, float, float]:
     """The count, the mean and the SD (ddof 1), which is exactly 0 for equal values."""
     count, mean = count_and_mean(values)
-    squares = _sum_of_deviations(values, mean, True)
-    return count, mean, np.sqrt(squares / (count - 1)) if count > 1 else np.nan
-
-
-@kernel
-def _sum_of_deviations(values: Floats, centre: float, squared: bool) -> float:
-    def term(i: int) -> float:
-        value = values[np.uint64(i)]
-        deviation = value - centre if value == value else 0.0
-        return float(deviation * deviation if squared else deviation)
-
-    total, in_fours = 0.0, len(values) // 4 * 4
-    for i in range(0, in_fours, 4):  # Each addition waits for the last, so make them few.
-        total += (term(i) + term(i + 1)) + (term(i + 2) + term(i + 3))
-    for i in range(in_fours, len(values)):
-        total += term(i)
-    return total
+    squares = spread(0.0)
+    for i in range(0, len(values), WIDTH):
+        some = load_padded(values, i)
+        squares += where_valid(some, (some - mean) * (some - mean))
+    return count, mean, np.sqrt(total_of(squares) / (count - 1)) if count > 1 else np.nan
 
 
 @kernel
 def extremes(values: Floats) -> tuple[float, float]:
     """The lowest and the highest value."""
-    lowest, highest = np.inf, -np.inf
-    for value in values:
-        lowest = value if value < lowest else lowest
-        highest = value if value > highest else highest
+    lows, highs = spread(np.inf), spread(-np.inf)
+    for i in range(0, len(values), WIDTH):
+        some = load_padded(values, i)
+        lows, highs = at_most(some, lows), at_least(some, highs)
+    lowest, highest = lowest_of(lows), highest_of(highs)
     return (lowest, highest) if lowest <= highest else (np.nan, np.nan)
 
 

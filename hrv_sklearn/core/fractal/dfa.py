@@ -10,9 +10,8 @@ from hrv_sklearn.core.common.batch import (
     without_gaps,
 )
 from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.lanes import WIDTH, load, load_padded, spread, store
 from hrv_sklearn.core.common.statistics import fit_line
-
-_BLOCK = 512  # positions at a time, which stay in the CPU's cache
 
 
 @kernel
@@ -41,34 +40,33 @@ def dfa(batch: IntervalBatch, smallest: int, largest: int) -> Floats:
 def fluctuations(values: Floats, smallest: int, largest: int, rounding: float) -> Floats:
     """F(n) for each size: the pooled RMS residual of boxes that do not overlap; 0 for rounding.
 
-    These are the walks of ``pooled_residual``. But they are taken from every position at once, and
-    each size picks out its own, because a CPU takes several such steps side by side.
+    These are the walks of ``pooled_residual``. But one is taken from every position, each in a
+    lane, and a size picks out those that begin its boxes.
     """
-    sums = np.empty((largest + 1, 3))
-    sums[:] = 0
-    walk, total, running, squares = (
-        np.empty(_BLOCK),
-        np.empty(_BLOCK),
-        np.empty(_BLOCK),
-        np.empty(_BLOCK),
-    )
-    for block in range(0, len(values), _BLOCK):
-        walk[:], total[:], running[:], squares[:] = 0.0, 0.0, 0.0, 0.0
-        levels = values[block + 1 :]
-        for size in range(3, largest + 1):
-            n_starts, latest = (
-                min(_BLOCK, len(values) - block - size + 1),
-                values[block + size - 1 :],
-            )
-            for i in range(n_starts):
-                walk[i] += latest[i] - levels[i]
-                total[i] += walk[i]
-                running[i] += total[i]
-                squares[i] += walk[i] * walk[i]
-            for i in range(-block % size, n_starts if size >= smallest else 0, size):
-                sums[size, 0] += squares[i]
-                sums[size, 1] += total[i] ** 2
-                sums[size, 2] += _moment(total[i], running[i], size) ** 2
+    sums, starts = np.empty((largest + 1, 3)), np.empty(largest + 1, np.int64)
+    sums[:], starts[:] = 0, 0
+    padded, walked = np.empty(len(values) + WIDTH), np.empty((3, WIDTH))
+    for i in range(0, len(values) + 1, WIDTH):
+        store(padded, i, load_padded(values, i))
+    for first in range(0, len(values) - smallest + 1, WIDTH):
+        walk = total = running = squares = spread(0.0)
+        level = load(padded, first + 1)
+        for size in range(3, min(largest, len(values) - first) + 1):
+            walk += load(padded, first + size - 1) - level
+            total += walk
+            running += total
+            squares += walk * walk
+            row, beyond = np.uint64(size), min(first + WIDTH, len(values) - size + 1)
+            while size >= smallest and starts[row] < beyond:
+                store(walked, 0, squares)
+                store(walked, 1, total)
+                store(walked, 2, running)
+                lane = np.uint64(starts[row] - first)
+                moment = _moment(walked[1, lane], walked[2, lane], size)
+                sums[row, 0] += walked[0, lane]
+                sums[row, 1] += walked[1, lane] * walked[1, lane]
+                sums[row, 2] += moment * moment
+                starts[row] += size
     found = np.empty(largest - smallest + 1)
     for size in range(smallest, largest + 1):
         residual = _residual(sums[size, 0], sums[size, 1], sums[size, 2], size)
@@ -107,4 +105,4 @@ def _moment(total: float, running: float, size: int) -> float:
 
 @kernel
 def _residual(squares: float, totals: float, moments: float, size: int) -> float:
-    return max(squares - totals / size - 12 * moments / (size * (size**2 - 1.0)), 0.0)
+    return max(squares - totals / size - 12 * moments / (size * (size * size - 1.0)), 0.0)

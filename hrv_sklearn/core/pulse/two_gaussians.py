@@ -35,6 +35,7 @@ _FIRST_DAMPING, _LEAST_DAMPING, _HOPELESS_DAMPING = 1e-2, 1e-5, 1e8
 # A point has a derivative by each parameter, and then its residual. Row ``j * _TERMS + k`` of the
 # equations sums term j times term k, which makes JᵀJ with Jᵀr beside it.
 _TERMS = _PARAMETERS + 1
+_LOWER_TRIANGLE = np.flatnonzero(np.tri(_TERMS)).astype(np.uint64)
 
 # An exponential is a step of this table times a short series for the rest.
 _VANISHED, _STEPS = 40.0, 32  # the exponent from which it is 0, and the steps to each unit
@@ -145,31 +146,37 @@ def _descend(x: Floats, curves: Floats, fits: Floats, tolerance: float) -> Float
 
 @kernel
 def _evaluate(x: Floats, y: Floats, fit: Floats, terms: Floats) -> None:
-    """Write the terms of each point."""
+    """Write the terms of each point. Two short loops keep the CPU busier than one long one."""
+    heights, means = (load(fit, 0), load(fit, 3)), (load(fit, 1), load(fit, 4))
     narrowness = 1 / load(fit, 2), 1 / load(fit, 5)
     for i in range(len(x)):
-        residual, row = load(y, i), i * _TERMS
         for wave in range(2):
-            z = (x[i] - load(fit, 3 * wave + 1)) * narrowness[wave]
-            bell = _bell(z)
-            curve = load(fit, 3 * wave) * bell
+            row, z = i * _TERMS + 3 * wave, (x[i] - means[wave]) * narrowness[wave]
+            exponent = at_most(0.5 * z * z, _VANISHED)
+            step = whole(exponent * _STEPS)
+            store(terms, row, look_up(_DECAY, step))
+            store(terms, row + 1, step * (1 / _STEPS) - exponent)
+            store(terms, row + 2, z)
+    for i in range(len(x)):
+        residual = load(y, i)
+        for wave in range(2):
+            row = i * _TERMS + 3 * wave
+            bell, z = load(terms, row) * _exp_near_zero(load(terms, row + 1)), load(terms, row + 2)
+            curve = heights[wave] * bell
             along = curve * z * narrowness[wave]
-            store(terms, row + 3 * wave, bell)
-            store(terms, row + 3 * wave + 1, along)
-            store(terms, row + 3 * wave + 2, along * z)
+            store(terms, row, bell)
+            store(terms, row + 1, along)
+            store(terms, row + 2, along * z)
             residual -= curve
-        store(terms, row + _PARAMETERS, residual)
+        store(terms, i * _TERMS + _PARAMETERS, residual)
 
 
 @kernel
-def _bell(z: Lanes) -> Lanes:
-    """exp(−z²/2) to the last digit."""
-    exponent = at_most(0.5 * z * z, _VANISHED)
-    step = whole(exponent * _STEPS)
-    rest, series = step * (1 / _STEPS) - exponent, spread(_TAYLOR[0])
+def _exp_near_zero(exponent: Lanes) -> Lanes:
+    series = spread(_TAYLOR[0])
     for power in range(1, len(_TAYLOR)):
-        series = series * rest + _TAYLOR[power]
-    return look_up(_DECAY, step) * series
+        series = series * exponent + _TAYLOR[power]
+    return series
 
 
 @kernel
@@ -192,9 +199,8 @@ def _sum_products(terms: Floats, equations: Floats) -> None:
 @kernel
 def _hold(fit: Floats, tried: Floats, held: Floats, lane: int) -> None:
     """Keep one lane's equations, with a parameter that presses against its bound held still."""
-    for j in range(_TERMS):
-        for k in range(j + 1):
-            held[j * _TERMS + k, lane] = tried[j * _TERMS + k, lane]
+    for row in _LOWER_TRIANGLE:
+        held[row, np.uint64(lane)] = tried[row, np.uint64(lane)]
     for j in range(_PARAMETERS):
         value, pull = fit[j, lane], tried[_PARAMETERS * _TERMS + j, lane]
         if (value <= LOWER[j] and pull < 0) or (value >= UPPER[j] and pull > 0):

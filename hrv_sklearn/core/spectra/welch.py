@@ -36,13 +36,14 @@ def _taper(even: EvenSeries, windows: Integers, tapered: Floats, energies: Float
         if weight == 0:
             continue
         mean, energy = total / weight, 0.0
-        # A rotating phasor gives the window's cosine far faster than np.cos.
-        phasor, turn = 1 + 0j, np.exp(2j * np.pi / len(values))
+        # Turning a point gives the cosine far faster than np.cos. A complex one compiles slowly.
+        x, y, angle = 1.0, 0.0, 2 * np.pi / len(values)
+        cosine, sine = np.cos(angle), np.sin(angle)
         for i in range(len(values)):
-            taper = weights[i] * (1 - phasor.real) / 2
+            taper = weights[i] * (1 - x) / 2
             tapered[k, i] = (values[i] - mean) * taper
             energy += taper * taper
-            phasor *= turn
+            x, y = x * cosine - y * sine, x * sine + y * cosine
         energies[row] += energy
 
 

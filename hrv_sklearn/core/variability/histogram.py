@@ -31,10 +31,11 @@ def histogram(values: Floats, binsize: float, rounding: float) -> tuple[int, Flo
 @kernel
 def fullest_bin(counts: Floats) -> tuple[int, float]:
     """The position of the first fullest bin, and the total of all."""
-    fullest, total = 0, 0.0
+    fullest, most, total = 0, 0.0, 0.0
     for k in range(len(counts)):
         total += counts[k]
-        fullest = k if counts[k] > counts[fullest] else fullest
+        if counts[k] > most:
+            fullest, most = k, counts[k]
     return fullest, total
 
 
