@@ -8,7 +8,8 @@ from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
 from hrv_sklearn.core.beats.atrial_waves import measure_strips
 from hrv_sklearn.core.beats.ecg_lead import grid_rate
 from hrv_sklearn.core.beats.ecg_strips import cut_strips
-from hrv_sklearn.core.beats.rpeaks import HEART_RATES, MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.features._atrial_columns import COLUMNS, SOURCE, as_row

@@ -127,7 +127,7 @@ class DicroticNotchFeatures(PulseSummary):
         return [*contour, *([pulse_stages.gaussians] if wanted - {*CONTOUR} else [])]
 
     def _counts(self, table: Table) -> Booleans:
-        return (table["is_good"] == 1) & (table["end"] > table["onset"])
+        return np.asarray((table["is_good"] == 1) & (table["end"] > table["onset"]))
 
     def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
         found = {name: table[name] for name in wanted & table.keys()}

@@ -7,6 +7,7 @@ import numpy as np
 from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.spectra.pauses import pause_statistics
 from hrv_sklearn.core.spectra.spectrum import Band, SpectrumSettings
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.features._frequency_columns import BandPowers, frequency_measures
@@ -17,6 +18,7 @@ from hrv_sklearn.series.findings import Findings
 from hrv_sklearn.series.interval_input import IntervalInput
 
 _MOST_LEFT_OUT = 0.2  # of a recording, without a warning
+_MOST_FROM_PAUSES = 0.05  # of its variance, likewise
 
 
 @with_parameters(ON_INTERVALS)
@@ -169,4 +171,12 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer):
             cause = f"its last {shares[row]:.0%} completes no window, and is not in its spectrum."
             remedy = "tail=True adds a window that ends where the recording does."
             findings.doubts.append((row, Problem(cause, remedy, "tail", "True")))
+        shares, longest = pause_statistics(batch).T
+        for row in np.flatnonzero(shares > _MOST_FROM_PAUSES).tolist():
+            cause = (
+                f"pauses of up to {longest[row]:.1f} s hold {shares[row]:.0%} of its variance, and "
+                "inflate its spectrum."
+            )
+            remedy = "They are mostly lost beats. IntervalCleaner turns such values into gaps."
+            findings.doubts.append((row, Problem(cause, remedy, "clean")))
         return table

@@ -3,7 +3,8 @@
 from numpy.typing import ArrayLike
 
 from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.rpeaks import HEART_RATES, find_rpeaks
+from hrv_sklearn.core.beats.rpeaks import find_rpeaks
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.series.waveforms import (
     check_flip,

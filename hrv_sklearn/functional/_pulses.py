@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
 from hrv_sklearn.core.beats.pulse_beats import pulse_beats
-from hrv_sklearn.core.beats.pulse_quality import HEART_RATES, MIN_CONFIDENCE
+from hrv_sklearn.core.beats.pulse_quality import MIN_CONFIDENCE
 from hrv_sklearn.core.beats.pulses import LANDMARKS, find_pulses
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.pulse import pulse_stages
 from hrv_sklearn.series.waveforms import (

@@ -17,7 +17,8 @@ from hrv_sklearn.core.beats.ecg_strips import (
     sort_complexes,
     windows,
 )
-from hrv_sklearn.core.beats.rpeaks import HEART_RATES, MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
 from hrv_sklearn.series.checks import check_number

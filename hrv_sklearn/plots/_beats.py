@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
 from hrv_sklearn.core.beats import pulse_quality, rpeaks
 from hrv_sklearn.core.beats.pulse_beats import pulse_beats
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.plots._axes import add_legend, get_axes, set_time_axis
 from hrv_sklearn.series.checks import check_choice, check_flag, check_number
@@ -36,7 +37,7 @@ def beats(
     time: ArrayLike | None = None,
     flip: bool | str = "auto",
     kind: str = "ppg",
-    heart_rates: tuple[float, float] = rpeaks.HEART_RATES,
+    heart_rates: tuple[float, float] = HEART_RATES,
     min_confidence: float | None = None,
     normal_only: bool = False,
     span: tuple[float, float] | None = None,

@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.rpeaks import HEART_RATES, MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.series.checks import check_flag, check_number
 from hrv_sklearn.series.steps import IntervalStep

@@ -4,7 +4,8 @@ from collections.abc import Hashable
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
 from hrv_sklearn.core.beats.pulse_beats import pulse_beats
-from hrv_sklearn.core.beats.pulse_quality import HEART_RATES, MIN_CONFIDENCE
+from hrv_sklearn.core.beats.pulse_quality import MIN_CONFIDENCE
+from hrv_sklearn.core.beats.waveform import HEART_RATES
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.series.checks import check_choice, check_number
 from hrv_sklearn.series.steps import IntervalStep

@@ -29,6 +29,11 @@ class Entry(NamedTuple):
         return max(phases, key=lambda phase: phase["missing_share"], default=None)
 
     @property
+    def is_cleaned(self) -> bool:
+        """By a step of this job, or before it."""
+        return bool(self.sketch.get("is_cleaned") or self.sketch.get("rejected_share"))
+
+    @property
     def badness(self) -> tuple[bool, float, int]:
         """Where there are phases, what happens between them does not count."""
         phase = self.worst_phase
@@ -54,6 +59,7 @@ def write_html(
     names = dict.fromkeys(p["name"] for entry in entries for p in entry.sketch.get("phases", ()))
     page = environment.get_template("report.html").generate(
         entries=sorted(entries, key=lambda entry: entry.badness, reverse=True),
+        is_cleaned=any(entry.is_cleaned for entry in entries),
         notes=notes,
         n_skipped=n_skipped,
         methods=methods,

@@ -13,6 +13,7 @@ from hrv_sklearn.core.common.batch import FILLED, LEFT_OUT
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.variability.gaps import gap_statistics
 from hrv_sklearn.plots._scales import interval_limits, padded
+from hrv_sklearn.preprocessing import IntervalCleaner
 from hrv_sklearn.report._chart import COLUMNS, Canvas, time_until
 from hrv_sklearn.series import spans
 from hrv_sklearn.series.event_times import is_dated
@@ -51,6 +52,7 @@ def sketch_recording(series: Any, steps: Sequence[IntervalStep], phases: Sequenc
     charts = [_tachogram(kept, measured, phases)]
     if isinstance(series, Signal):
         charts += _stretches(series, kept, phases)
+    whole["is_cleaned"] = any(isinstance(step, IntervalCleaner) for step in steps)
     return whole | {"begins": _date_and_time(kept), "phases": by_phase, "charts": charts}
 
 

@@ -114,3 +114,27 @@ def test_a_long_tail_warns_and_can_be_taken_in():
         assert columns(rr)["hf"] == pytest.approx(50, rel=0.05)
     assert columns(rr, tail=True)["hf"] > 300
     assert columns(rr[:400])["hf"] == pytest.approx(50, rel=0.05)
+
+
+@pytest.mark.filterwarnings("error::hrv_sklearn.DataQualityWarning")
+@pytest.mark.parametrize("method", ["welch", "lomb", "ar"])
+def test_lost_beats_that_inflate_a_spectrum_are_named(method):
+    rr = np.random.default_rng(0).normal(800, 30, 400)
+    with_pause = np.insert(rr, 200, 6400)
+    weighted = with_pause * (with_pause - with_pause.mean()) ** 2
+    share = f"{weighted[200] / weighted.sum():.0%}"
+    spectra = FrequencyDomainFeatures(["hf"], method=method, tail=True)
+    with pytest.warns(DataQualityWarning, match=f"Row 1: .* 6.4 s hold {share}.*IntervalCleaner"):
+        spectra.fit_transform([rr, with_pause])
+    cleaned = IntervalCleaner().fit_transform([rr, with_pause])
+    whole, mended = spectra.fit_transform(cleaned)["hf"]
+    assert mended == pytest.approx(whole, rel=0.15)
+
+
+@pytest.mark.filterwarnings("error::hrv_sklearn.DataQualityWarning")
+def test_fibrillation_and_an_interval_that_is_left_out_are_no_pauses():
+    rng = np.random.default_rng(0)
+    steady = rng.normal(800, 30, 400)
+    rows = [700 * rng.lognormal(0, 0.25, 400), steady, np.insert(steady, 200, 15_000), []]
+    hf = FrequencyDomainFeatures(["hf"], tail=True).fit_transform(rows)["hf"]
+    assert hf[2] == pytest.approx(hf[1], rel=0.15)

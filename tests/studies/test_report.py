@@ -149,3 +149,12 @@ def test_any_recording_has_a_place_and_the_table_stays(rr, tmp_path):
     page = (tmp_path / "qc.html").read_text("utf-8")
     assert page.count("<section") == 2
     assert not re.search(r'd="[^"]*(nan|inf)', page)
+
+
+def test_it_says_when_no_cleaner_ran(tmp_path):
+    path, recordings = tmp_path / "report.html", {"steady": [800, 810, 820, 805] * 20}
+    hrv.feature_table(recordings, hrv.TimeDomainFeatures(), report=path)
+    assert "No cleaner ran" in path.read_text(encoding="utf-8")
+    cleaned = make_pipeline(hrv.IntervalCleaner(), hrv.TimeDomainFeatures())
+    hrv.feature_table(recordings, cleaned, report=path)
+    assert "No cleaner ran" not in path.read_text(encoding="utf-8")

@@ -271,3 +271,25 @@ def test_plain_functions_check_their_timing(name):
         function(PPG, 125, time=TIME)
     with pytest.raises(ValueError, match="in seconds"):
         function(PPG, time=TIME * 1000)
+
+
+@pytest.mark.parametrize("transformer", FEATURES)
+def test_a_row_is_the_same_in_any_batch(transformer):
+    holed = np.where((TIME > 10) & (TIME < 12), np.nan, PPG)
+    clips = [sign * PPG[first : first + 400] for first in range(0, 3000, 100) for sign in (1, -1)]
+    rows = [[], *clips[:7], np.ones(500), holed, -np.tile(PPG, 20), NOISE, PPG[:70], *clips[7:], []]
+    features = transformer("all", sampling_rate=125)
+    together = features.fit_transform(rows).to_numpy()
+    alone = np.concatenate([features.transform([signal]) for signal in rows])
+    assert np.isfinite(together[:, 0]).sum() > len(clips) / 2
+    np.testing.assert_array_equal(together, alone)
+
+
+def test_a_fit_is_the_same_in_any_lane_and_beside_one_that_fails():
+    inputs = recordings.fit_inputs(simulated_af(700, 50, beats=25)[0], 125)
+    x, curves = inputs[0][0], np.array([y for _, y in inputs])
+    curves[3] = np.nan
+    together = np.column_stack(fit_two_gaussians(x, curves))
+    alone = np.concatenate([np.column_stack(fit_two_gaussians(x, y[None])) for y in curves])
+    assert np.flatnonzero(np.isnan(together).any(axis=1)).tolist() == [3]
+    np.testing.assert_array_equal(together, alone)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hrv_sklearn.core.beats.pulse_quality import HEART_RATES, MIN_CONFIDENCE
+from hrv_sklearn.core.beats.pulse_quality import MIN_CONFIDENCE
 from hrv_sklearn.core.beats.pulses import PulseModels, Table, find_pulses
-from hrv_sklearn.core.beats.waveform import Beats, Waveform, middle_of
+from hrv_sklearn.core.beats.waveform import HEART_RATES, Beats, Waveform, middle_of
 
 _EASIEST_RATE = 100.0  # a minute: the middle of what the networks know
 _MANY_OUTSIDE, _FEWEST_OUTSIDE = 0.1, 5  # a share of the sure intervals, and a count

@@ -14,9 +14,6 @@ from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 from hrv_sklearn.core.common.curves import slope_of
 from hrv_sklearn.core.common.statistics import count_and_mean
 
-HEART_RATES = (25.0, 250.0)
-"""The beats a minute that people can have."""
-
 MIN_CONFIDENCE = 0.5
 """An interval counts if it is this sure."""
 

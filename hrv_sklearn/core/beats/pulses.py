@@ -25,14 +25,13 @@ from hrv_sklearn.core.beats.pulse_detection import (
 )
 from hrv_sklearn.core.beats.pulse_outline import OUTLINE, outline_pulses
 from hrv_sklearn.core.beats.pulse_quality import (
-    HEART_RATES,
     VERDICTS,
     judge_pulses,
     template_correlations,
 )
 from hrv_sklearn.core.beats.pulse_smoothing import RATE, without_aliases
 from hrv_sklearn.core.beats.pulse_timing import TIME, match_upstrokes
-from hrv_sklearn.core.beats.waveform import Waveform, widest_steps
+from hrv_sklearn.core.beats.waveform import HEART_RATES, Waveform, widest_steps
 from hrv_sklearn.core.common import learned
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.learned import Networks, load_model

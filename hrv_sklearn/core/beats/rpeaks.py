@@ -7,6 +7,7 @@ import numpy as np
 from hrv_sklearn.core.beats import qrs_detection
 from hrv_sklearn.core.beats.ecg_lead import RATE, filter_lead, grid_rate, oversample
 from hrv_sklearn.core.beats.waveform import (
+    HEART_RATES,
     Beats,
     Span,
     Waveform,
@@ -16,9 +17,6 @@ from hrv_sklearn.core.beats.waveform import (
     near_stalls,
 )
 from hrv_sklearn.core.common.compiled import Booleans, Floats
-
-HEART_RATES = (25, 250)
-"""The default range of beats a minute, which suits people from childhood on."""
 
 MIN_CONFIDENCE = 0.7
 """The default confidence that an interval needs."""

@@ -10,6 +10,9 @@ from hrv_sklearn.core.common.curves import longest_flat_run
 from hrv_sklearn.core.common.running import running_median
 from hrv_sklearn.core.common.statistics import extremes, median
 
+HEART_RATES = (25.0, 250.0)
+"""The default range of beats a minute, which suits people from childhood on."""
+
 _LONGEST_HOLE = 0.155  # s between two samples that are still joined
 _LONGEST_FLAT = 1.5  # s of equal samples that can be a clipped or quiet beat, not a dead sensor
 _ON_GRID = 1e-6  # samples: the rounding of a time

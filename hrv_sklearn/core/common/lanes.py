@@ -1,6 +1,6 @@
 """Eight floats side by side, for kernels whose loops LLVM does not vectorise by itself.
 
-Each lane is rounded exactly as a plain float is, on any CPU, and never depends on the others.
+A lane is rounded exactly as a plain float is, on any CPU, and never depends on the others.
 ``+ - * /`` mix lanes with plain numbers. The functions can only be called from kernels.
 """
 
