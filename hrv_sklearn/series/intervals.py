@@ -16,7 +16,7 @@ from hrv_sklearn.core.common.screening import (
     looks_like_waveform,
     screen,
 )
-from hrv_sklearn.core.common.statistics import extremes
+from hrv_sklearn.core.common.statistics import extremes, quantile
 from hrv_sklearn.core.common.timeline import fill_batch_times
 from hrv_sklearn.exceptions import InputError, Problem
 from hrv_sklearn.series.cells import as_numbers
@@ -47,7 +47,7 @@ def pack_intervals(
         np.concatenate(arrays or [np.empty(0)], out=block[0], casting="unsafe"),
         block[1],
     )
-    factors, has_times = np.array([_FACTORS[unit]] * len(arrays)), np.zeros(len(arrays), bool)
+    factors, has_times = np.full(len(arrays), _FACTORS[unit]), np.zeros(len(arrays), bool)
     if own:
         factors[own], has_times[own] = 1.0, True
     ranges, unclear = screen(values, offsets, factors)
@@ -64,7 +64,7 @@ def pack_intervals(
         good = [None if row in problems else cell for row, cell in enumerate(cells)]
         return pack_intervals(good, unit, allow_bad=allow_bad)[0], problems
 
-    rounding = np.array([MIN_ROUNDING] * len(arrays))
+    rounding = np.full(len(arrays), MIN_ROUNDING)
     is_scaled = 1000.0 in factors.tolist()
     if is_scaled or min(map(_ITEMSIZE, arrays), default=8) < 8:
         epsilons = np.array([dtype_epsilon(a.dtype) if a.itemsize < 8 else 0.0 for a in arrays])
@@ -193,7 +193,7 @@ def _guess_factor(values: Floats, allow_bad: bool) -> float:
     possible = values[(values > 0) & (values < np.inf)]
     if len(possible) == 0:
         return 1.0
-    median = float(np.median(possible))
+    median = quantile(np.sort(possible), 0.5)
     if factor := unit_factor(median, "auto"):
         return factor
     raise InputError(
@@ -206,13 +206,12 @@ def _guess_factor(values: Floats, allow_bad: bool) -> float:
 
 def _without_outliers(values: Floats) -> Floats:
     """A few corrupt values would make the rest look flat. A waveform's peaks are never so tall."""
-    finite = values[np.isfinite(values)]
+    finite = np.sort(values[np.isfinite(values)])
     if len(finite) == 0:
         return values
-    with np.errstate(over="ignore", invalid="ignore"):
-        low, high = np.quantile(finite, [_OUTLIER_SHARE, 1 - _OUTLIER_SHARE])
-        reach = _OUTLIER_DISTANCE * (high - low)
-        return np.where((values < low - reach) | (values > high + reach), np.nan, values)
+    low, high = quantile(finite, _OUTLIER_SHARE), quantile(finite, 1 - _OUTLIER_SHARE)
+    reach = _OUTLIER_DISTANCE * (high - low)
+    return np.where((values < low - reach) | (values > high + reach), np.nan, values)
 
 
 def _check_possible(values: Floats) -> None:

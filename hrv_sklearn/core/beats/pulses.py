@@ -33,7 +33,7 @@ from hrv_sklearn.core.beats.pulse_smoothing import RATE, without_aliases
 from hrv_sklearn.core.beats.pulse_timing import TIME, match_upstrokes
 from hrv_sklearn.core.beats.waveform import HEART_RATES, Waveform, widest_steps
 from hrv_sklearn.core.common import learned
-from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
+from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers, kernel
 from hrv_sklearn.core.common.learned import Networks, load_model
 
 Table = dict[str, Floats]
@@ -49,6 +49,7 @@ MODEL_FILES = {
 """The file and the inputs of each of the ``PulseModels``."""
 
 _TIMES = {*LANDMARKS, "upstroke", "template"}
+_N_DESCRIPTORS = len(INTERVAL_DESCRIPTORS)
 _FEW_ROWS = 12  # A clip of two seconds has about so many rises.
 _UPSTROKE_REACH = 0.12  # s to either side, within which a missing sample blurs the timing
 
@@ -120,9 +121,13 @@ def find_trains(blocks: Sequence[Block], pulses: Networks) -> list[PulseTrain]:
     """Each block's pulses, timed, and the intervals between them, described."""
     described = [describe_rises(block.level, block.smooth, block.slope) for block in blocks]
     scores = _score_each(pulses, [descriptions for _, descriptions in described])
-    trains: list[PulseTrain] = []
+    trains, first = [], 0
     for block, (rises, _), log_odds in zip(blocks, described, scores, strict=True):
-        trains.append(_train(block, rises, log_odds.ravel(), trains[-1].rows.stop if trains else 0))
+        waveform, _, start, _, _, raw, level, smooth, slope = block
+        curves = raw, level, smooth, slope, without_aliases(slope, waveform.rate)
+        found = _follow_pulses(waveform, start, curves, rises, log_odds.ravel())
+        trains.append(PulseTrain(block, slice(first, first + len(found[0])), *found))
+        first += len(found[0])
     return trains
 
 
@@ -141,21 +146,22 @@ def _score_each(networks: Networks, tables: list[learned.Table]) -> list[Floats]
     return [scores[a:b] for a, b in pairwise(accumulate(map(len, tables), initial=0))]
 
 
-def _train(block: Block, rises: Integers, log_odds: Floats, first_row: int) -> PulseTrain:
-    waveform, _, start, _, _, raw, level, smooth, slope = block
+@kernel
+def _follow_pulses(
+    waveform: Waveform, start: float, curves: tuple[Floats, ...], rises: Integers, log_odds: Floats
+) -> tuple[Integers, Floats, Floats, Floats, learned.Table]:
+    """The fields of a ``PulseTrain``, from ``upstrokes`` on."""
+    raw, level, smooth, slope, blurred_slope = curves
     upstrokes, own_odds = choose_pulses(rises, log_odds, len(raw))
     likeness = template_correlations(raw, level, smooth, upstrokes)
-    match = match_upstrokes(without_aliases(slope, waveform.rate), upstrokes)
-    times = match[TIME]
+    match = match_upstrokes(blurred_slope, upstrokes)
+    descriptions = np.empty((0, _N_DESCRIPTORS), np.float32)
     if len(upstrokes) > 1:
         spacings = widest_steps(waveform, start + upstrokes / RATE, _UPSTROKE_REACH)
         grades = grade_pulses(level, smooth, slope, upstrokes, own_odds, likeness, spacings, match)
         contents = survey_intervals(raw, slope, rises, log_odds, upstrokes)
-        descriptions = describe_intervals(times, len(raw), grades, contents)
-    else:
-        descriptions = np.empty((0, len(INTERVAL_DESCRIPTORS)), np.float32)
-    rows = slice(first_row, first_row + len(upstrokes))
-    return PulseTrain(block, rows, upstrokes, own_odds, times, likeness, descriptions)
+        descriptions = describe_intervals(match[TIME], len(raw), grades, contents)
+    return upstrokes, own_odds, match[TIME], likeness, descriptions
 
 
 def _judge(trains: list[PulseTrain], networks: Networks, heart_rates: tuple[float, float]) -> Table:

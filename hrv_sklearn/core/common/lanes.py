@@ -140,6 +140,15 @@ def where_valid(_: Any, lanes: Any, then: Any) -> Any:
 
 
 @_intrinsic
+def count_below(_: Any, lanes: Any, limit: Any) -> Any:
+    def build(builder: Any, a: Any, b: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
+        return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+
+    return types.int64(lanes, limit), _on_vectors(build)
+
+
+@_intrinsic
 def total_of(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), _fold(ir.IRBuilder.fadd)
 

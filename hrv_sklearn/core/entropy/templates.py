@@ -10,6 +10,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.common.lanes import WIDTH, at_least, count_below, load_padded
 from hrv_sklearn.core.common.statistics import sort_with_order
 
 MAX_DIMENSION = 32
@@ -35,10 +36,14 @@ def rank_values(values: Floats, radius: float) -> Ranks:
     rank[:], low[:], high[:] = count, 0, 0
     first, stop = 0, 0
     for position in range(count):
-        while ordered[position] - ordered[first] >= radius:
-            first += 1
-        while stop < count and ordered[stop] - ordered[position] < radius:
-            stop += 1
+        # Several values at a time, since the CPU cannot foresee how many single steps are due.
+        value, n_far, n_near = ordered[position], WIDTH, WIDTH
+        while n_far == WIDTH:
+            n_far = WIDTH - count_below(at_least(value - load_padded(ordered, first), 0.0), radius)
+            first += n_far
+        while n_near == WIDTH:
+            n_near = count_below(load_padded(ordered, stop) - value, radius)
+            stop += n_near
         i = order[position]
         rank[i], low[i], high[i] = position, first, stop
     return Ranks(rank, low, high, order)

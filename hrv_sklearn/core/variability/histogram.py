@@ -4,6 +4,7 @@ import numpy as np
 
 from hrv_sklearn.core.common.batch import IntervalBatch, nan_table, row_count, row_values
 from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.lanes import WIDTH, load_padded, store
 from hrv_sklearn.core.common.statistics import extremes
 
 MAX_BINS = 10_000_000
@@ -20,11 +21,13 @@ def histogram(values: Floats, binsize: float, rounding: float) -> tuple[int, Flo
     if not highest / binsize < MAX_BINS:
         return 0, np.empty(0)
     first = int((lowest + rounding) / binsize)
-    counts = np.empty(int((highest + rounding) / binsize) - first + 1)
+    counts, bins = np.empty(int((highest + rounding) / binsize) - first + 1), np.empty(WIDTH)
     counts[:] = 0
-    for value in values:
-        if value == value:
-            counts[int((value + rounding) / binsize) - first] += 1
+    for i in range(0, len(values), WIDTH):
+        store(bins, 0, (load_padded(values, i) + rounding) / binsize)
+        for lane in range(WIDTH):
+            if bins[lane] == bins[lane]:
+                counts[np.uint64(int(bins[lane]) - first)] += 1
     return first, counts
 
 

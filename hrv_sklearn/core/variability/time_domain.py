@@ -72,10 +72,11 @@ def large_differences(batch: IntervalBatch, threshold: float) -> Floats:
     for row in range(row_count(batch)):
         limit = threshold + batch.rounding[row]
         count, above = 0, 0
-        steps = differences(row_values(batch, row), 1)
-        for i in range(len(steps)):
-            count += steps[i] == steps[i]
-            above += abs(steps[i]) > limit
+        values = row_values(batch, row)
+        for i in range(len(values) - 1):
+            step = values[i + 1] - values[i]
+            count += step == step
+            above += abs(step) > limit
         if count:
             table[row, 0], table[row, 1] = above, 100 * above / count
     return table
