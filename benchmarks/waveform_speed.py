@@ -8,7 +8,15 @@ from functools import partial
 import neurokit2 as nk
 import numpy as np
 
-from benchmarks.harness import DATA, Result, as_markdown, best_time, format_time, speedup
+from benchmarks.harness import (
+    DATA,
+    Result,
+    as_markdown,
+    best_time,
+    best_times,
+    format_time,
+    speedup,
+)
 from hrv_sklearn import DicroticNotchFeatures, SDPPGFeatures
 from tests.waveforms import recordings
 
@@ -19,18 +27,19 @@ def against_peers() -> Iterator[Result]:
     for name, signals, rate in (("8 min", long[:1], 125), ("219 × 2.1 s", short, 1000)):
         # The peer is handed its pulses, ready cut; we start from the raw signal.
         pulses = [pulse for signal in signals for pulse in recordings.fit_inputs(signal, rate)]
-        yield speedup(
-            f"`DicroticNotchFeatures`, {name} of PPG",
-            best_time(partial(DicroticNotchFeatures(sampling_rate=rate).fit_transform, signals)),
-            "`curve_fit` loop",
-            best_time(lambda pulses=pulses: [recordings.scipy_fit(*one) for one in pulses], 1),
+        ours, peer = best_times(
+            partial(DicroticNotchFeatures(sampling_rate=rate).fit_transform, signals),
+            lambda pulses=pulses: [recordings.scipy_fit(*one) for one in pulses],
+            repeats=7,
         )
-    yield speedup(
-        "`SDPPGFeatures`, 3 × 8 min of PPG",
-        best_time(partial(SDPPGFeatures(sampling_rate=125).fit_transform, long)),
-        "NeuroKit2 `ppg_process`",
-        best_time(lambda: [nk.ppg_process(signal, 125) for signal in long], 1),
+        job = f"`DicroticNotchFeatures`, {name} of PPG in one call, warm"
+        yield speedup(job, ours, "`curve_fit` loop", peer)
+    ours, peer = best_times(
+        partial(SDPPGFeatures(sampling_rate=125).fit_transform, long),
+        lambda: [nk.ppg_process(signal, 125) for signal in long],
     )
+    job = "`SDPPGFeatures`, 3 × 8 min of PPG in one call, warm"
+    yield speedup(job, ours, "NeuroKit2 `ppg_process`", peer)
 
 
 def whole_day() -> Iterator[Result]:
