@@ -72,6 +72,8 @@ class SeriesEstimator(StoredEstimator):
             self._check_parameters()
         elif not self.__sklearn_is_fitted__():
             check_is_fitted(self)
+        else:
+            self._check_input_parameters()  # set_params may have changed them.
         fitted_column = self._fitted_column if is_table and not reset else None
         column = self.column if self.column is not None else fitted_column
         recordings = as_recordings(X, column, self._default_column, getattr(self, "time", None))

@@ -58,10 +58,9 @@ class IntervalInput:
     def _judge_gaps(
         self, names: Sequence[str], batch: IntervalBatch, table: Floats, findings: Findings
     ) -> None:
-        limit = self._gap_limit()
         if not (np.count_nonzero(np.isnan(batch.values)) or np.count_nonzero(batch.flags)):
             return
-        shares = gap_statistics(batch)[:, 0]
+        limit, shares = self._gap_limit(), gap_statistics(batch)[:, 0]
         rows = (shares > (DOUBTFUL_GAP_SHARE if limit is None else limit)).nonzero()[0].tolist()
         is_affected = [name not in GAP_COLUMNS for name in names]
         if not (rows and any(is_affected)):

@@ -163,9 +163,3 @@ def test_sample_indices_without_a_rate_warn():
 def test_too_many_windows_are_refused_with_their_count():
     with pytest.raises(ValueError, match="861,000,001 windows"):
         hs.make_windows([np.full(86_400, 1000)], duration=300, step=1e-4)
-
-
-def test_a_bad_limit_that_is_set_after_fit_is_refused_without_any_gap():
-    fitted = hs.TimeDomainFeatures().fit(X := [[800, 810, 790]])
-    with pytest.raises(ValueError, match="max_gap_share"):
-        fitted.set_params(max_gap_share=25).transform(X)

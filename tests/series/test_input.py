@@ -8,9 +8,11 @@ from joblib import parallel_config
 from pandas.testing import assert_frame_equal
 
 from hrv_sklearn import (
+    IntervalCleaner,
     Intervals,
     NonlinearFeatures,
     PPGIntervals,
+    SDPPGFeatures,
     Signal,
     TimeDomainFeatures,
     UndefinedFeatureWarning,
@@ -273,3 +275,18 @@ def test_verbose_shows_progress(capsys):
     assert capsys.readouterr().err == ""
     features(ROWS, verbose=1)
     assert "3/3" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("transformer", "name", "value"),
+    [
+        (TimeDomainFeatures(), "unit", "seconds"),
+        (TimeDomainFeatures(), "max_gap_share", 25),
+        (IntervalCleaner(), "unit", None),
+        (SDPPGFeatures(sampling_rate=100), "flip", "no"),
+    ],
+)
+def test_a_bad_way_to_read_that_is_set_after_fit_is_refused(transformer, name, value):
+    X = [[800, 810, 790]]
+    with pytest.raises(ValueError, match=f"{name} must be"):
+        transformer.fit(X).set_params(**{name: value}).transform(X)
