@@ -1,6 +1,5 @@
 """The time and the memory that a day of ECG takes."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 import sleepecg
 
-from benchmarks.harness import DATA, Result, as_markdown, best_times, format_time
+from benchmarks.harness import DATA, Result, as_markdown, best_times, format_time, peak_bytes
 from hrv_sklearn import ECGIntervals
 
 # SleepECG's time depends on the signal: changes of lead slow it down.
@@ -32,10 +31,7 @@ def run() -> Iterator[Result]:
         day = np.resize(np.concatenate(leads), 24 * 3600 * rate)
         job = partial(ECGIntervals(sampling_rate=rate).fit_transform, [day])
         ours, peer = best_times(job, partial(sleepecg.detect_heartbeats, day, rate), repeats=2)
-        tracemalloc.start()
-        job()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        peak = peak_bytes(job)
         yield Result(
             f"`ECGIntervals`, 24 h at {rate} Hz, {source}, warm",
             f"{format_time(ours)}, {peak / 1e6:.0f} MB",

@@ -3,6 +3,7 @@
 import functools
 import os
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +54,15 @@ def best_times(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
 
 def best_time(job: Callable[[], object], repeats: int = 3) -> float:
     return best_times(job, repeats=repeats)[0]
+
+
+def peak_bytes(job: Callable[[], object]) -> int:
+    """The most memory that the job holds at once."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def format_time(seconds: float) -> str:

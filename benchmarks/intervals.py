@@ -1,7 +1,6 @@
 """The interval transformers against their peers, per real window of 300 beats, on one core."""
 
 import time
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from unittest import mock
@@ -18,6 +17,7 @@ from benchmarks.harness import (
     best_times,
     database,
     format_time,
+    peak_bytes,
     real_windows,
     speedup,
 )
@@ -59,11 +59,9 @@ def long_series() -> Iterator[Result]:
     assert len(np.unique(beats)) == len(beats)
     seconds, peaks = [], []
     for series in (beats[:100_000], beats):
-        seconds.append(best_time(lambda series=series: entropy.fit_transform([series])))
-        tracemalloc.start()
-        entropy.fit_transform([series])
-        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
-        tracemalloc.stop()
+        job = partial(entropy.fit_transform, [series])
+        seconds.append(best_time(job))
+        peaks.append(peak_bytes(job) / 1e6)
     yield Result(
         "Sample entropy of 1,000,000 distinct beats",
         f"{format_time(seconds[1])}, {peaks[1]:.0f} MB",

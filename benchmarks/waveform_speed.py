@@ -1,6 +1,5 @@
 """The speed and memory of the waveform transformers."""
 
-import tracemalloc
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -15,6 +14,7 @@ from benchmarks.harness import (
     best_time,
     best_times,
     format_time,
+    peak_bytes,
     speedup,
 )
 from hrv_sklearn import DicroticNotchFeatures, SDPPGFeatures
@@ -54,10 +54,7 @@ def whole_day() -> Iterator[Result]:
         job = transformer(sampling_rate=rate).fit_transform
         eighth = best_time(partial(job, [day[: len(day) // 8]]), 1)
         whole = best_time(partial(job, [day]), 1)
-        tracemalloc.start()
-        job([day])
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        peak = peak_bytes(partial(job, [day]))
         yield Result(
             f"`{transformer.__name__}`, 24 h at {rate} Hz",
             f"{format_time(whole)}, {peak / 1e6:.0f} MB",

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.pulse_blocks import Block
 from hrv_sklearn.core.beats.pulse_smoothing import RATE
 from hrv_sklearn.core.beats.pulses import PulseTrain, Table, find_pulses, for_each_pulse
 from hrv_sklearn.core.common.compiled import Floats
@@ -31,15 +30,14 @@ _STAGES = (pulse_stages.waves, pulse_stages.rises, pulse_stages.contours, pulse_
 
 
 class _Pulse(NamedTuple):
-    block: Block
-    upstrokes: Any
+    train: PulseTrain
     row: int
-    """Its place among the block's upstrokes."""
+    """Its place among the train's upstrokes."""
     found: dict[str, float]
     """Its measures; times are in seconds."""
 
     def sample(self, name: str) -> float:
-        return (self.found[name] - self.block.start) * RATE
+        return (self.found[name] - self.train.block.start) * RATE
 
     def ms(self, name: str) -> float:
         return (self.found[name] - self.found["onset"]) * 1000
@@ -77,7 +75,8 @@ def pulse(
     """
     chosen = _choose(signal, sampling_rate, time, flip, index)
     found, ms = chosen.found, np.linspace(0, chosen.ms("end"), 200)
-    curve = pulse_curve(chosen.block.smooth, chosen.sample("onset"), chosen.sample("end"), len(ms))
+    smooth = chosen.train.block.smooth
+    curve = pulse_curve(smooth, chosen.sample("onset"), chosen.sample("end"), len(ms))
     curve /= curve.max()
     ax = get_axes(ax, (6.5, 4))
     ax.plot(ms, curve, color="black", label="Pulse")
@@ -128,7 +127,8 @@ def sdppg(
     """
     chosen = _choose(signal, sampling_rate, time, flip, index)
     first, stop = max(int(chosen.sample("onset")) - _LEAD, 0), int(chosen.sample("end")) + 1
-    smooth = smooth_pulse(chosen.block.level, chosen.upstrokes, chosen.row, first, stop)
+    train = chosen.train
+    smooth = smooth_pulse(train.block.level, train.upstrokes, chosen.row, first, stop)
     curve = curvature_of(smooth)[1:-1] / chosen.found["rise"]
     ms = (np.arange(first + 1, stop - 1) - chosen.sample("onset")) * 1000 / RATE
     ax = get_axes(ax, (6.5, 4))
@@ -167,8 +167,7 @@ def _choose(signal: Any, sampling_rate: Any, time: Any, flip: Any, index: int | 
         if not is_complete[at]:
             raise ValueError(f"Pulse {index} has no onset or no end. Choose another index.")
     found = {name: float(column[at]) for name, column in table.items()}
-    train = seen[int(found["train"])]
-    return _Pulse(train.block, train.upstrokes, int(found["row"]), found)
+    return _Pulse(seen[int(found["train"])], int(found["row"]), found)
 
 
 def _mark(ax: "Axes", points: Mapping[str, float], ms: Floats, curve: Floats) -> None:

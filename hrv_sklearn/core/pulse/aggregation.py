@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
-from hrv_sklearn.core.common.statistics import mean_and_sd, median, median_deviation
+from hrv_sklearn.core.common.statistics import count_and_mean, mean_and_sd, median, median_deviation
 
 STATISTICS = ("median", "mean", "std", "mad")
 _MEDIAN, _MEAN, _STD, _MAD, _SUM = range(5)
@@ -28,10 +28,11 @@ def _aggregate(values: Floats, offsets: Integers, statistic: int) -> Floats:
                 results[row] += value if value == value else 0.0
         elif statistic == _MEDIAN:
             results[row] = median(own)
-        else:
-            count, mean, sd = mean_and_sd(own)
-            if statistic == _MAD and count > 1:
-                results[row] = median_deviation(own, median(own))
-            else:
-                results[row] = mean if statistic == _MEAN else sd
+        elif statistic == _MEAN:
+            results[row] = count_and_mean(own)[1]
+        elif statistic == _STD:
+            results[row] = mean_and_sd(own)[2]
+        elif statistic == _MAD:
+            has_spread = count_and_mean(own)[0] > 1
+            results[row] = median_deviation(own, median(own)) if has_spread else np.nan
     return results

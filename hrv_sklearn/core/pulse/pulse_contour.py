@@ -26,21 +26,27 @@ FIT_TIMES = np.arange(_FIT_POINTS) / (_FIT_POINTS - 1)
 _LEAST_R2 = 0.5
 _LEAST_WAVE = 1e-3  # A lower Gaussian has no place or width to speak of.
 
+_Line = tuple[float, float, float, float]
+"""A pulse's onset and end, and the signal at both."""
+
 
 @kernel
 def pulse_curve(smooth: Floats, onset: float, end: float, count: int) -> Floats:
     """``count`` even points from the onset to the end, less the line between the two."""
-    curve, first, last = np.empty(count), value_at(smooth, onset), value_at(smooth, end)
+    curve, line = np.empty(count), _line(smooth, onset, end)
     for i in range(count):
-        at = onset + (end - onset) * i / (count - 1)
-        curve[i] = value_at(smooth, at) - first - (last - first) * (at - onset) / (end - onset)
+        curve[i] = _level(smooth, line, onset + (end - onset) * i / (count - 1))
     return curve
 
 
 @kernel
-def _level(smooth: Floats, onset: float, end: float, at: float) -> float:
-    """One point of that curve."""
-    first, last = value_at(smooth, onset), value_at(smooth, end)
+def _line(smooth: Floats, onset: float, end: float) -> _Line:
+    return onset, end, value_at(smooth, onset), value_at(smooth, end)
+
+
+@kernel
+def _level(smooth: Floats, line: _Line, at: float) -> float:
+    onset, end, first, last = line
     return value_at(smooth, at) - first - (last - first) * (at - onset) / (end - onset)
 
 
@@ -92,15 +98,15 @@ def measure_contours(smooth: Floats, points: Floats) -> Floats:
         curve, height = _height(smooth, onset, end)
         if not height > 0:
             continue
-        step = (end - onset) / (len(curve) - 1)
+        line, step = _line(smooth, onset, end), (end - onset) / (len(curve) - 1)
         values = (
             (end - onset) * _MS,
             height,
             (notch - onset) * _MS,
-            _level(smooth, onset, end, notch) / height,
+            _level(smooth, line, notch) / height,
             (peak - onset) * _MS,
-            _level(smooth, onset, end, diastolic_peak) / height,
-            (_level(smooth, onset, end, d) - _level(smooth, onset, end, b)) / height,
+            _level(smooth, line, diastolic_peak) / height,
+            (_level(smooth, line, d) - _level(smooth, line, b)) / height,
             _area_ratio(curve, (notch - onset) / step),
             _width(curve, 0.25 * height) * step * _MS,
             _width(curve, 0.50 * height) * step * _MS,

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.curves import highest_between
 from hrv_sklearn.core.common.lanes import (
     WIDTH,
     Lanes,
@@ -77,11 +78,10 @@ def fit_two_gaussians(x: Floats, curves: Floats) -> tuple[Floats, Floats]:
 @kernel
 def _guess(x: Floats, y: Floats, fits: Floats) -> float:
     """Write the starts; return the curve's sum of squares around its mean."""
-    top, total, moment, squares = 0, 0.0, 0.0, 0.0
+    total = moment = squares = 0.0
     for i in range(len(x)):
-        top = i if y[i] > y[top] else top
         total, moment, squares = total + y[i], moment + x[i] * y[i], squares + y[i] ** 2
-    crest = x[top]
+    crest = x[highest_between(y, 0, len(y), 1.0)]
     later = max(moment / total - crest, 0.3 * crest) if total > 0 else crest
     starts = (
         (0.7, 0.85 * crest, 0.35 * crest, 0.5, crest + 1.2 * later, 0.7 * crest),  # a broad tail

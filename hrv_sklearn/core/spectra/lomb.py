@@ -64,12 +64,13 @@ def long_lomb(
 ) -> Floats:
     """The same for one row with long windows, in n log n."""
     is_valid = ~np.isnan(batch.values)
-    times, total = batch.times[is_valid], 0
+    times, intervals, detrended = batch.times[is_valid], batch.values[is_valid], detrended[is_valid]
+    total = 0
     for _, first, stop in windows.tolist():
         ends = even.origins[0] + np.array([first, stop]) / rate - TIME_TOLERANCE
         span = slice(*times.searchsorted(ends))
         if (count := span.stop - span.start) > 2:
-            values, interval = detrended[is_valid][span], batch.values[is_valid][span].mean()
+            values, interval = detrended[span], intervals[span].mean()
             n_bins = int(min(500 / interval / resolution + 1, density.shape[1]))
             turns = (times[span] - times[span.start]) * resolution
             sums = [_fourier_sums(turns, values - values.mean(), n_bins)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.common.batch import IntervalBatch, nan_table
 from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.variability.time_domain import variability
 
@@ -12,13 +12,12 @@ def poincare(batch: IntervalBatch) -> Floats:
 
     A negative radicand counts as 0 (Brennan, Palaniswami & Kamen 2001 give the formulas).
     """
-    return _ellipses(variability(batch), batch.rounding)
+    return _ellipses(batch, variability(batch))
 
 
 @kernel
-def _ellipses(spreads: Floats, rounding: Floats) -> Floats:
-    table = np.empty((len(spreads), 4))
-    table[:] = np.nan
+def _ellipses(batch: IntervalBatch, spreads: Floats) -> Floats:
+    table = nan_table(batch, 4)
     for row in range(len(table)):
         sdnn, sdsd = spreads[row, 0], spreads[row, 2]
         if sdsd == sdsd:
@@ -27,6 +26,6 @@ def _ellipses(spreads: Floats, rounding: Floats) -> Floats:
             # A root would magnify the rounding left over from an exact 0.
             sd2 = np.sqrt(radicand) if radicand > 1e-12 * sdnn**2 else 0.0
             table[row, 0], table[row, 1] = sd1, sd2
-            table[row, 2] = sd2 / sd1 if sd1 > rounding[row] else np.nan
+            table[row, 2] = sd2 / sd1 if sd1 > batch.rounding[row] else np.nan
             table[row, 3] = np.pi * sd1 * sd2
     return table
