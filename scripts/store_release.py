@@ -61,6 +61,10 @@ def estimators() -> dict[str, tuple[Any, str]]:
         "DicroticNotchFeatures": (hs.DicroticNotchFeatures(**timing), "ppg"),
         "PulseQualityFeatures": (hs.PulseQualityFeatures(**timing), "ppg"),
         "ECGIntervals": (hs.ECGIntervals(**timing), "ecg"),
+        "AtrialFeatures": (hs.AtrialFeatures(**timing), "ecg"),
+        "IntervalDetrender": (hs.IntervalDetrender(), "intervals"),
+        "AFibFeatures": (hs.AFibFeatures(), "intervals"),
+        "FunctionFeatures": (hs.FunctionFeatures({"middle": np.nanmedian}), "intervals"),
     }
 
 
@@ -70,6 +74,27 @@ def series() -> dict[str, Any]:
         "signal": hs.Signal([0, 1, 4, np.nan, 0], 100)[1:],
         "stamped": hs.Signal([0, 1, 4], times=[5, 5.01, 5.03]),
     }
+
+
+def table_of_series(given: dict[str, Any]) -> pd.DataFrame:
+    """Series with all that they can carry: a clock, gaps, rejected beats, joins and lost ends."""
+    clock = pd.Timestamp("2024-03-01 08:00", tz="Europe/Rome")
+    ecg = hs.Signal(given["ecg"]["signal"].iat[0], RATE, start_time=clock)
+    (found,) = hs.ECGIntervals().transform([ecg])["rr"]
+    rr = hs.Intervals([800, 810, 1600, 790, 820, 800], start_time=clock)
+    events = pd.DataFrame({"phase": "rest", "start": [0, 1.0], "end": [0.1, 1.1]})
+    (pooled,) = hs.make_phases([ecg], events)["signal"]
+    cells = [found, rr.reject(rr.values > 1500), rr.select(rr.values != 790), None]
+    table = hs.IntervalCleaner("range").transform(pd.DataFrame({"age": [30, 40, 50, 60], "rr": cells}))
+    signals = [ecg[:20], pooled, series()["stamped"], None]
+    return table.assign(signal=pd.array(signals, table["rr"].dtype))
+
+
+def pickled_names() -> list[str]:
+    """How a pickle refers to each public class and function, as in ``FunctionTransformer(f)``."""
+    modules = [hs, hs.afib, hs.datasets, hs.functional, hs.io, hs.plots]
+    public = (getattr(module, name) for module in modules for name in module.__all__)
+    return sorted({f"{item.__module__}:{item.__qualname__}" for item in public if callable(item)})
 
 
 def result(estimator: Any, X: Any) -> Any:
@@ -95,7 +120,14 @@ def main(folder: Path) -> None:
     sources = {name: X for name, (_, X) in estimators().items()} | {"pretrained": "intervals"}
     for name, item in (fitted | series()).items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(item, protocol=4))
+    table = table_of_series(given)
+    table.to_parquet(folder / "series.parquet")
+    table.to_pickle(folder / "table.pickle", protocol=4)
+    hs.to_long(table[["rr"]]).to_csv(folder / "table.csv", index=False)
     record = {
+        "pickled_names": pickled_names(),
+        "table": as_lists(hs.TimeDomainFeatures("all").fit_transform(table)),
+        "series": {name: as_lists(table[[name]].dropna())[name] for name in ("rr", "signal")},
         "dependencies": {module.__name__: module.__version__ for module in (np, pd, sklearn)},
         "inputs": {name: as_lists(value) for name, value in given.items()},
         "sources": sources,
