@@ -2,7 +2,7 @@
 
     python -m benchmarks.ecg_accuracy [FOLD_0 FOLD_1]
 
-The shipped models learnt from these records. Given the folders that ``scripts.train_ecg --fold``
+The shipped models learnt from these records. Given the folders that ``training.train_ecg --fold``
 wrote, each record is scored instead by the models that have not seen it.
 """
 
@@ -20,9 +20,9 @@ import sleepecg
 from benchmarks.harness import DATA, Result, as_markdown
 from benchmarks.minutes import is_doubtful, judge_minutes, rmssd
 from hrv_sklearn import ECGIntervals, IntervalCleaner, functional
-from hrv_sklearn.core.beats import qrs_detection
-from scripts.train_ecg import fold_of_records, read_models
+from hrv_sklearn.core.ecg import qrs_detection
 from tests.waveforms.recordings import count_matches, f1
+from training.train_ecg import fold_of_records, read_models
 
 SETS = "mitdb", "mitdb-lead2", "qtdb", "qtdb-lead2", "nstdb", "animals"
 WINDOW = 300  # intervals

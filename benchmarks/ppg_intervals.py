@@ -2,7 +2,7 @@
 
     python -m benchmarks.ppg_intervals [FOLDER]
 
-The shipped models learnt from these records. Given the folder that ``scripts.train_ppg --folds``
+The shipped models learnt from these records. Given the folder that ``training.train_ppg --folds``
 wrote, each person is scored instead by the models that have not seen them.
 """
 
@@ -19,9 +19,9 @@ import pandas as pd
 from benchmarks.harness import DATA, Result, as_markdown
 from benchmarks.minutes import judge_minutes
 from hrv_sklearn import PPGIntervals, PulseQualityFeatures, Signal
-from hrv_sklearn.core.beats import pulses
-from scripts.ppg_examples import is_wrist, person_of
-from scripts.train_ppg import read_folds
+from hrv_sklearn.core.ppg import pulses
+from training.ppg_examples import is_wrist, person_of
+from training.train_ppg import read_folds
 
 PEERS = ("elgendi", "charlton")
 PEER_RATE = 125  # Hz; a watch's 25 would cost the peers their timing

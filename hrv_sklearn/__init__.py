@@ -1,15 +1,18 @@
 """Heart-rate variability, PPG and ECG features as scikit-learn transformers."""
 
-import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from hrv_sklearn._arrow import register_with_pyarrow
+from hrv_sklearn._moved import keep_old_addresses
 from hrv_sklearn._version import __version__ as __version__
 
-# Without pandas loaded, names are imported on first use, so that `hrv-sklearn --help` is quick.
-# With it they are imported now, so that `pd.read_parquet` knows our series.
-if TYPE_CHECKING or "pandas" in sys.modules:
+register_with_pyarrow()
+keep_old_addresses()
+
+# Names are imported on first use, so that `hrv-sklearn --help` is quick.
+if TYPE_CHECKING:
     from hrv_sklearn._public import *  # noqa: F403
     from hrv_sklearn._public import __all__ as __all__
 else:

@@ -1,4 +1,4 @@
-"""Parameters that many public names share are described once, and added to each docstring."""
+"""Parameters that many public names share are described once, and filled into each docstring."""
 
 import inspect
 import re
@@ -106,41 +106,19 @@ OF_A_WAVEFORM: Descriptions = {
     "ax": OF_INTERVALS["ax"],
 }
 
-_HEADING = "Parameters\n----------\n"
-_SECTION = re.compile(r"^\w[\w ]*\n-{3,}\n", re.MULTILINE)
+_PLACEHOLDER = re.compile(r"^%\((.+)\)s$", re.MULTILINE)
 
 
-def with_parameters(shared: Descriptions) -> Callable[[_Public], _Public]:
-    """Add to a docstring those of its parameters that it leaves out and ``shared`` describes."""
+def fill_doc(shared: Descriptions) -> Callable[[_Public], _Public]:
+    """Replace each line ``%(name)s`` or ``%(name, other)s`` of a docstring from ``shared``."""
 
-    def complete(public: _Public) -> _Public:
-        if public.__doc__ is None:  # python -OO
-            return public
-        before, entries, after = _split(inspect.cleandoc(public.__doc__) + "\n")
-        listed = []
-        for name in inspect.signature(public).parameters:
-            if name not in entries and name in shared:
-                kind, meaning = shared[name]
-                listed.append(
-                    f"{name} : {kind}\n{textwrap.indent(textwrap.fill(meaning, 92), '    ')}"
-                )
-            elif name in entries and entries[name] not in listed:
-                listed.append(entries[name])
-        public.__doc__ = f"{before}\n\n{_HEADING}" + "\n".join(listed) + f"\n\n{after}"
+    def entries(placeholder: re.Match[str]) -> str:
+        wrap = textwrap.TextWrapper(96, initial_indent="    ", subsequent_indent="    ").fill
+        names = placeholder[1].split(", ")
+        return "\n".join(f"{name} : {shared[name][0]}\n{wrap(shared[name][1])}" for name in names)
+
+    def fill(public: _Public) -> _Public:
+        public.__doc__ = _PLACEHOLDER.sub(entries, inspect.cleandoc(public.__doc__ or ""))
         return public
 
-    return complete
-
-
-def _split(text: str) -> tuple[str, dict[str, str], str]:
-    """What comes before the parameters, the entry of each by name, and what comes after."""
-    before, heading, rest = text.partition(_HEADING)
-    following = _SECTION.search(rest := rest if heading else text)
-    cut = following.start() if following else len(rest)
-    before, section = (before, rest[:cut]) if heading else (rest[:cut], "")
-    entries = {
-        name.strip("* "): entry.rstrip()
-        for entry in re.findall(r"^\S.*\n(?:(?: .*)?\n)*", section, re.MULTILINE)
-        for name in entry.partition("\n")[0].partition(" :")[0].split(",")
-    }
-    return before.rstrip(), entries, rest[cut:]
+    return fill

@@ -29,11 +29,11 @@ from hrv_sklearn.preprocessing import (
     clean_db,
 )
 from hrv_sklearn.report import describe_methods
-from hrv_sklearn.series.from_long import from_long
-from hrv_sklearn.series.phases import make_phases
-from hrv_sklearn.series.to_long import to_long
+from hrv_sklearn.reshape.from_long import from_long
+from hrv_sklearn.reshape.phases import make_phases
+from hrv_sklearn.reshape.to_long import to_long
+from hrv_sklearn.reshape.windows import make_windows
 from hrv_sklearn.series.types import Intervals, Signal
-from hrv_sklearn.series.windows import make_windows
 
 __all__ = [
     "AFibDetector",

@@ -16,7 +16,7 @@ from hrv_sklearn.exceptions import UndefinedFeatureWarning
 from hrv_sklearn.features._nonlinear import NonlinearFeatures
 from hrv_sklearn.features._time_domain import TimeDomainFeatures
 from hrv_sklearn.preprocessing._clean_db import clean_db
-from hrv_sklearn.series.windows import make_windows
+from hrv_sklearn.reshape.windows import make_windows
 
 _WINDOW = 120  # intervals
 _FOLDS = 5

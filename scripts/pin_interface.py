@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import hrv_sklearn
-from hrv_sklearn.cli import _parser
-from hrv_sklearn.series.columns import select_columns
-from hrv_sklearn.series.features import FeatureTransformer
+from hrv_sklearn.base.columns import select_columns
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.cli._arguments import make_parser
 
 PINS = Path(__file__).parents[1] / "tests" / "project" / "interface.json"
 
@@ -55,7 +55,7 @@ def _arguments(function: Any) -> dict[str, str]:
 
 
 def _commands() -> dict[str, dict[str, str]]:
-    (commands,) = (action.choices for action in _parser()._actions if action.dest == "command")
+    (commands,) = (action.choices for action in make_parser()._actions if action.dest == "command")
     return {
         f"hrv-sklearn {name}": {
             flag: f"default {action.default!r}"

@@ -85,7 +85,9 @@ def table_of_series(given: dict[str, Any]) -> pd.DataFrame:
     events = pd.DataFrame({"phase": "rest", "start": [0, 1.0], "end": [0.1, 1.1]})
     (pooled,) = hs.make_phases([ecg], events)["signal"]
     cells = [found, rr.reject(rr.values > 1500), rr.select(rr.values != 790), None]
-    table = hs.IntervalCleaner("range").transform(pd.DataFrame({"age": [30, 40, 50, 60], "rr": cells}))
+    table = hs.IntervalCleaner("range").transform(
+        pd.DataFrame({"age": [30, 40, 50, 60], "rr": cells})
+    )
     signals = [ecg[:20], pooled, series()["stamped"], None]
     return table.assign(signal=pd.array(signals, table["rr"].dtype))
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import hrv_sklearn
-from hrv_sklearn.series.features import FeatureTransformer
+from hrv_sklearn.base.features import FeatureTransformer
 
 PAGE = Path(__file__).parents[1] / "docs" / "columns.md"
 

@@ -7,7 +7,7 @@ from scipy.special import expit, logit
 
 from hrv_sklearn.core.common.batch import MIN_ROUNDING
 from hrv_sklearn.core.common.compiled import Floats, Integers
-from hrv_sklearn.core.common.learned import Table
+from hrv_sklearn.core.common.learned import ModelInputs
 from hrv_sklearn.core.rhythm.episodes import find_runs, in_long_holes
 from hrv_sklearn.core.rhythm.indicators import INDICATORS, REACH, beat_indicators
 from hrv_sklearn.core.rhythm.sliding import centred_means, two_state_log_odds
@@ -33,7 +33,7 @@ def stretches(values: Floats, edges: Floats) -> Iterator[tuple[slice, Floats]]:
             yield slice(first, stop), part
 
 
-def describe(values: Floats, positions: Integers) -> Iterator[Table]:
+def describe(values: Floats, positions: Integers) -> Iterator[ModelInputs]:
     """The ``DESCRIPTORS`` of the beats at rising positions, in blocks of rows."""
     margin = _REACHES.max() + REACH
     for start in range(0, len(values), _BLOCK):
@@ -45,7 +45,10 @@ def describe(values: Floats, positions: Integers) -> Iterator[Table]:
 
 
 def beat_probabilities(
-    values: Floats, edges: Floats, classify: Callable[[Table], Floats], smoothing: float | None
+    values: Floats,
+    edges: Floats,
+    classify: Callable[[ModelInputs], Floats],
+    smoothing: float | None,
 ) -> Floats:
     """The probability of AF; NaN at gaps and where there is too little to judge."""
     probability = np.full(len(values), np.nan)

@@ -1,6 +1,7 @@
 """The estimator that labels every interval of whole recordings."""
 
 from collections.abc import Hashable
+from functools import partial
 from importlib.resources import files
 from itertools import pairwise
 from typing import Any, Self
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from hrv_sklearn.afib._beats import FEWEST_DIFFERENCES, beat_probabilities
 from hrv_sklearn.afib._labels import read_labels
 from hrv_sklearn.afib._network import BeatNetwork
@@ -17,17 +18,17 @@ from hrv_sklearn.afib._rhythm import Rhythm, start_of
 from hrv_sklearn.afib._scoring import make_beat_scorer
 from hrv_sklearn.afib._storage import PRETRAINED_FILE, load_model
 from hrv_sklearn.afib._training import fit_scaling, training_set
-from hrv_sklearn.core.common.batch import TIME_TOLERANCE, IntervalBatch
+from hrv_sklearn.base.estimator import SeriesEstimator
+from hrv_sklearn.base.findings import Findings, report
+from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.core.common.batch import TIME_TOLERANCE, IntervalBatch, own_values
 from hrv_sklearn.core.common.compiled import Floats, Integers
-from hrv_sklearn.core.common.learned import Table
+from hrv_sklearn.core.common.learned import ModelInputs
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.base import SeriesEstimator
+from hrv_sklearn.inputs.labels import UNLABELLED
+from hrv_sklearn.inputs.recordings import Recordings
 from hrv_sklearn.series.cells import is_sequence
 from hrv_sklearn.series.checks import check_integer, check_number
-from hrv_sklearn.series.findings import Findings, report
-from hrv_sklearn.series.interval_input import IntervalInput
-from hrv_sklearn.series.labels import UNLABELLED
-from hrv_sklearn.series.recordings import Recordings
 
 _TOO_SHORT = Problem(
     f"it is too short to judge, which takes {FEWEST_DIFFERENCES + 1} adjacent intervals. Its "
@@ -35,8 +36,8 @@ _TOO_SHORT = Problem(
 )
 
 
-@with_parameters(ON_INTERVALS)
-class AFibDetector(IntervalInput, SeriesEstimator):
+@fill_doc(ON_INTERVALS)
+class AFibDetector(IntervalInput, SeriesEstimator, built_in=True):
     """Labels each heartbeat interval as atrial fibrillation or not. For research, not diagnosis.
 
     Each beat is described by the indicators of ``IrregularityFeatures``, averaged over centred
@@ -59,8 +60,10 @@ class AFibDetector(IntervalInput, SeriesEstimator):
         short episodes; None gives the classifier's own probabilities. It needs no new fit either.
     max_samples : int or None, default=1_000_000
         Fit on at most so many labelled beats, evenly spaced. Each takes about 1 kB.
+    %(unit, column)s
     on_error : {"raise", "nan"}, default="raise"
         Whether an invalid row raises or is treated as all gaps.
+    %(n_jobs, verbose)s
 
     Attributes
     ----------
@@ -239,12 +242,10 @@ class AFibDetector(IntervalInput, SeriesEstimator):
         return rows
 
     def _judge(self, batch: IntervalBatch, findings: Findings) -> list[Rhythm]:
-        return [
-            Rhythm(values, edges, beat_probabilities(values, edges, self._classify, self.smoothing))
-            for values, edges, _ in _split(batch, findings)
-        ]
+        judge = partial(beat_probabilities, classify=self._classify, smoothing=self.smoothing)
+        return _split(batch, findings, judge)
 
-    def _classify(self, table: Table) -> Floats:
+    def _classify(self, table: ModelInputs) -> Floats:
         found: Floats = self.estimator_.predict_proba(self.scaling_.apply(table))
         return found[:, 1]
 
@@ -258,8 +259,12 @@ class AFibDetector(IntervalInput, SeriesEstimator):
         return tags
 
 
-def _split(batch: IntervalBatch, findings: Findings) -> list[Rhythm]:
-    return [
-        Rhythm(batch.values[first:stop], np.append(0.0, batch.times[first:stop]), np.empty(0))
-        for first, stop in pairwise(batch.offsets.tolist())
-    ]
+def _split(batch: IntervalBatch, findings: Findings, judge: Any = None) -> list[Rhythm]:
+    """Each row is judged with its margins, and returned without them."""
+    rhythms = []
+    for (first, stop), own in zip(pairwise(batch.offsets.tolist()), own_values(batch), strict=True):
+        values, edges = batch.values[first:stop], np.append(0.0, batch.times[first:stop])
+        probability = judge(values, edges) if judge else np.empty(0)
+        begin, end = own.start - first, own.stop - first
+        rhythms.append(Rhythm(values[begin:end], edges[begin : end + 1], probability[begin:end]))
+    return rhythms

@@ -9,17 +9,17 @@ import numpy as np
 from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from hrv_sklearn.afib._beats import FEWEST_DIFFERENCES
 from hrv_sklearn.afib._detector import AFibDetector
 from hrv_sklearn.afib._rhythm import Rhythm
+from hrv_sklearn.base.columns import Column, Measure, Selection
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.variability.gaps import gap_statistics
-from hrv_sklearn.series.columns import Column, Measure, Selection
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.findings import Findings
-from hrv_sklearn.series.interval_input import IntervalInput
 
 _NEEDS = f"{FEWEST_DIFFERENCES + 1} adjacent intervals"
 COLUMNS = (
@@ -34,8 +34,8 @@ _SOURCE = "hrv-sklearn's AFibDetector"
 _pretrained = functools.cache(AFibDetector.pretrained)
 
 
-@with_parameters(ON_INTERVALS)
-class AFibFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """The probability, burden and episodes of atrial fibrillation (AF). For research only.
 
     A detector labels the intervals of each recording, and the columns sum its labels up. Nothing
@@ -52,6 +52,7 @@ class AFibFeatures(IntervalInput, FeatureTransformer):
         The columns to compute. None gives ``afib_probability`` (the mean over the intervals),
         ``afib_burden`` (0 to 1), ``afib_episodes`` and ``afib_longest_episode`` (seconds). On
         request there is ``afib_judged_share``, the share of the time that these describe.
+    %(max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats, Integers
+from hrv_sklearn.inputs.labels import UNLABELLED, as_labels
+from hrv_sklearn.inputs.recordings import as_pandas
 from hrv_sklearn.series.cells import is_sequence
-from hrv_sklearn.series.labels import UNLABELLED, as_labels
-from hrv_sklearn.series.recordings import as_pandas
 
 _FORM = (
     "y must hold one array of labels for each recording: 1 for AF, 0 for any other rhythm and -1 "

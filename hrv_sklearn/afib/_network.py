@@ -9,9 +9,9 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin
 from sklearn.neural_network import MLPClassifier
 
+from hrv_sklearn.base.estimator import StoredEstimator
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.common.learned import Layers, Networks
-from hrv_sklearn.series.base import StoredEstimator
 
 _BATCH = 512
 _BATCHES_PER_ROUND = 50

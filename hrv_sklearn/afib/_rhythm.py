@@ -31,5 +31,5 @@ class Rhythm(NamedTuple):
 
 
 def start_of(cell: Any) -> float:
-    """The seconds on a recording's own clock at which its first interval begins."""
-    return cell.start if isinstance(cell, Intervals) else 0.0
+    """The seconds on a recording's own clock at which its row of a batch begins."""
+    return cell.span[0] if isinstance(cell, Intervals) else 0.0

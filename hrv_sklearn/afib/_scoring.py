@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import get_scorer, log_loss, make_scorer
 
 from hrv_sklearn.afib._labels import read_labels
+from hrv_sklearn.inputs.labels import UNLABELLED
 from hrv_sklearn.series.checks import check_choice, check_flag
-from hrv_sklearn.series.labels import UNLABELLED
 
 _PROBABILITY_ARGUMENTS = {"y_score", "y_prob", "y_proba"}
 

@@ -9,19 +9,19 @@ from sklearn.pipeline import make_pipeline
 
 from hrv_sklearn.afib._features import COLUMNS, AFibFeatures, sum_up
 from hrv_sklearn.afib._rhythm import start_of
+from hrv_sklearn.base.findings import Findings
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.series.cells import object_column
 from hrv_sklearn.series.checks import check_number
-from hrv_sklearn.series.findings import Findings
 
 _SPANS = "afib_spans"
 _RESULTS = ["afib_burden", "afib_episodes", "afib_longest_episode"]
 _TOO_LITTLE = "It gets no burden and no episodes; --min-judged sets the share that is needed."
 
 
-class AFibSummary(AFibFeatures):
+class AFibSummary(AFibFeatures, built_in=True):
     """``AFibFeatures``, and from the same pass a list of each recording's episodes.
 
     With ``min_judged`` it adds the share that was judged, and withholds the rest below that.

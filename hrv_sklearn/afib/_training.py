@@ -8,26 +8,32 @@ from sklearn.preprocessing import StandardScaler
 
 from hrv_sklearn.afib._beats import FEWEST_DIFFERENCES, describe, stretches
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
-from hrv_sklearn.core.common.learned import Table
-from hrv_sklearn.series.labels import UNLABELLED
+from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.inputs.labels import UNLABELLED
 
 
 class Scaling(NamedTuple):
     """Statistics of each column in the training set."""
 
-    lowest: Table
-    highest: Table
-    mean: Table
-    scale: Table
+    lowest: ModelInputs
+    highest: ModelInputs
+    mean: ModelInputs
+    scale: ModelInputs
 
-    def apply(self, table: Table) -> Table:
+    def apply(self, table: ModelInputs) -> ModelInputs:
         """Standardise in place. A window with nothing to measure counts as average."""
         _standardise(table, *self)
         return table
 
 
 @kernel
-def _standardise(table: Table, lowest: Table, highest: Table, mean: Table, scale: Table) -> None:
+def _standardise(
+    table: ModelInputs,
+    lowest: ModelInputs,
+    highest: ModelInputs,
+    mean: ModelInputs,
+    scale: ModelInputs,
+) -> None:
     for i in range(len(table)):
         row = table[i]
         for j in range(len(row)):
@@ -38,7 +44,7 @@ def _standardise(table: Table, lowest: Table, highest: Table, mean: Table, scale
             row[j] = value if value == value else np.float32(0)
 
 
-def fit_scaling(table: Table) -> Scaling:
+def fit_scaling(table: ModelInputs) -> Scaling:
     """A column that is NaN throughout gets NaN statistics, and so is always 0 once scaled."""
     with np.errstate(invalid="ignore"):
         scaler = StandardScaler().fit(table)
@@ -48,7 +54,7 @@ def fit_scaling(table: Table) -> Scaling:
 
 def training_set(
     recordings: Iterable[tuple[Floats, Floats, Integers]], max_samples: int | None
-) -> tuple[Table, Integers]:
+) -> tuple[ModelInputs, Integers]:
     """Descriptions and labels of evenly spaced beats, from (values, edges, labels) of each."""
     parts = [
         (part, known[span], np.flatnonzero(known[span] != UNLABELLED))
@@ -58,7 +64,7 @@ def training_set(
     total = sum(len(positions) for _, _, positions in parts)
     is_chosen = np.zeros(total, dtype=bool)
     is_chosen[np.linspace(0, total - 1, min(total, max_samples or total)).astype(np.int64)] = True
-    tables: list[Table] = []
+    tables: list[ModelInputs] = []
     targets, seen = [np.empty(0, np.int64)], 0
     for part, known, positions in parts:
         chosen = positions[is_chosen[seen : seen + len(positions)]]

@@ -13,11 +13,11 @@ import numpy as np
 import scipy
 
 from hrv_sklearn import _version
+from hrv_sklearn.base.composites import leaves
 from hrv_sklearn.cohort._plan import Plan
 from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.io._atomic import replacing
 from hrv_sklearn.io._load import source_files
-from hrv_sklearn.series.composites import leaves
 
 FORMAT = 2
 """The version of an entry's layout. An entry of any other is computed again."""

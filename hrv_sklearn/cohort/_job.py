@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from joblib import parallel_config
 
+from hrv_sklearn.base.findings import Findings, collecting
 from hrv_sklearn.cohort._cache import Cache, load_entry, save_entry
 from hrv_sklearn.cohort._plan import Plan, Rows, run_steps
 from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.inputs.intervals import as_series
+from hrv_sklearn.inputs.signals import as_signal
 from hrv_sklearn.io._errors import OtherKindError
 from hrv_sklearn.io._load import load_intervals, load_signal
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.report._sketch import Sketch, sketch_recording
+from hrv_sklearn.reshape.phases import Cutting
 from hrv_sklearn.series.cells import object_column
-from hrv_sklearn.series.findings import Findings, collecting
-from hrv_sklearn.series.phases import Cutting
-from hrv_sklearn.series.signals import as_signal
-from hrv_sklearn.series.spans import as_series
 
 
 @dataclass

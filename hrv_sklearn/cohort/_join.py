@@ -13,13 +13,13 @@ import pandas as pd
 from hrv_sklearn.cohort._report import Note, first_few
 from hrv_sklearn.cohort._sources import Source, make_ids
 from hrv_sklearn.exceptions import InputError, Problem
+from hrv_sklearn.inputs.ids import as_key
+from hrv_sklearn.inputs.recordings import check_unique_columns, series_columns
 from hrv_sklearn.io._events import load_events
 from hrv_sklearn.io._metadata import load_metadata
 from hrv_sklearn.io._names import find_name, fold, names_id
 from hrv_sklearn.io._request import Request, Zone
-from hrv_sklearn.series.events import Events, check_events
-from hrv_sklearn.series.ids import as_key
-from hrv_sklearn.series.recordings import check_unique_columns, series_columns
+from hrv_sklearn.reshape.events import Events, check_events
 
 
 class Subjects(NamedTuple):

@@ -13,13 +13,13 @@ import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
 
+from hrv_sklearn.base.composites import first_steps, in_sequence, interval_steps, leaves
+from hrv_sklearn.base.estimator import SeriesEstimator
+from hrv_sklearn.base.features import NO_COLUMN_LEFT
 from hrv_sklearn.cohort import _steps
 from hrv_sklearn.cohort._presets import kind_of, steps_to_intervals
 from hrv_sklearn.features import FunctionFeatures
-from hrv_sklearn.series.base import SeriesEstimator
-from hrv_sklearn.series.composites import first_steps, in_sequence, interval_steps, leaves
-from hrv_sklearn.series.features import NO_COLUMN_LEFT
-from hrv_sklearn.series.recordings import as_pandas
+from hrv_sklearn.inputs.recordings import as_pandas
 
 
 class Rows(NamedTuple):

@@ -7,6 +7,9 @@ from typing import Any
 from sklearn.pipeline import FeatureUnion, make_pipeline
 
 from hrv_sklearn import afib, features
+from hrv_sklearn.base.columns import declared_columns, select_columns
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.waveforms import WaveformInput
 from hrv_sklearn.exceptions import InputError
 from hrv_sklearn.preprocessing import (
     ECGIntervals,
@@ -16,9 +19,6 @@ from hrv_sklearn.preprocessing import (
     PPGIntervals,
 )
 from hrv_sklearn.series.checks import spelling_hint
-from hrv_sklearn.series.columns import declared_columns, select_columns
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.waveforms import WaveformInput
 
 DEFAULT_SETS = ("time", "frequency", "nonlinear")
 

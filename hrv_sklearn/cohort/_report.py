@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from hrv_sklearn.base.findings import Findings, describe_doubts, describe_undefined, warn
 from hrv_sklearn.cohort._job import Outcome
 from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import DataQualityWarning, Problem, UndefinedFeatureWarning
 from hrv_sklearn.report._html import Entry, write_html
-from hrv_sklearn.series.findings import Findings, describe_doubts, describe_undefined, warn
 
 _SHOWN = 10
 

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.parallel import progress_bar
 from hrv_sklearn.cohort import _join
 from hrv_sklearn.cohort._cache import SUFFIX, Cache
 from hrv_sklearn.cohort._job import Job, Outcome, Result, locally
@@ -19,13 +21,12 @@ from hrv_sklearn.cohort._report import Note, Report
 from hrv_sklearn.cohort._sources import Source, find_sources, make_ids
 from hrv_sklearn.cohort._workers import run_job
 from hrv_sklearn.exceptions import InputError, Problem
+from hrv_sklearn.io._load import check_format
 from hrv_sklearn.io._request import Request
+from hrv_sklearn.io._write_table import check_output, is_earlier_output
 from hrv_sklearn.report._methods import describe_study
-from hrv_sklearn.report._tables import check_output, is_earlier_output
+from hrv_sklearn.reshape.phases import Cutting
 from hrv_sklearn.series.checks import check_choice, check_n_jobs
-from hrv_sklearn.series.findings import Findings
-from hrv_sklearn.series.parallel import progress_bar
-from hrv_sklearn.series.phases import Cutting
 
 _KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "signal")
 _SHARED_OPTIONS = ("format", "time", "tz", "sampling_rate", "decimal", "encoding", "sheet")
@@ -123,7 +124,7 @@ def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dic
     name = "unit" if plan.kind == "intervals" else "sampling_rate"
     inherited: dict[str, Any] = {name: getattr(plan.entry, name, None), "tz": cutting.tz}
     options = {key: value for key, value in inherited.items() if value is not None} | dict(given)
-    Request(Path(), **options)  # A bad value is raised once, and not for each file.
+    check_format(Request(Path(), **options))  # A bad value is raised once, not for each file.
     return options
 
 

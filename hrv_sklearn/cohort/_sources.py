@@ -13,7 +13,7 @@ import pandas as pd
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.io._load import main_file, reason_to_pass_over
 from hrv_sklearn.io._names import names_intervals
-from hrv_sklearn.series.events import Events
+from hrv_sklearn.reshape.events import Events
 
 _HIDDEN = re.compile(r"\..*|~\$.*|.*~|__MACOSX|__pycache__")
 _DOCUMENT = re.compile(

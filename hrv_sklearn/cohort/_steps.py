@@ -8,16 +8,15 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from hrv_sklearn.series.composites import leaves, parts
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.steps import IntervalStep
+from hrv_sklearn.base.composites import leaves, parts
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.steps import IntervalStep
 
 
 def is_own(step: Any) -> bool:
     """Whether it consists of this library's steps alone, which treat each row by itself."""
     return all(
-        isinstance(leaf, FeatureTransformer | IntervalStep)
-        and type(leaf).__module__.startswith("hrv_sklearn.")
+        isinstance(leaf, FeatureTransformer | IntervalStep) and leaf._is_built_in
         for leaf in leaves(step)
     )
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from hrv_sklearn.cohort._presets import feature_sets, peak_settings
 from hrv_sklearn.cohort._run import run_cohort
+from hrv_sklearn.reshape.event_times import Zone
+from hrv_sklearn.reshape.phases import Cutting
 from hrv_sklearn.series.checks import check_flag
-from hrv_sklearn.series.event_times import Zone
-from hrv_sklearn.series.phases import Cutting
 
 
 def feature_table(

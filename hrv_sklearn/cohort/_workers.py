@@ -6,12 +6,12 @@ from typing import Any
 
 from joblib import effective_n_jobs
 
+from hrv_sklearn.base.parallel import CHUNK_VALUES, map_in_order, split_rows
 from hrv_sklearn.cohort._job import Job, Outcome, Result
 from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.io.formats.wfdb import BEAT_SUFFIXES
 from hrv_sklearn.series.cells import is_sequence
-from hrv_sklearn.series.parallel import CHUNK_VALUES, map_in_order, split_rows
 
 _DEATHS = ("TerminatedWorkerError", "KilledWorker")  # joblib's own, and Dask's
 _DIED = Problem(

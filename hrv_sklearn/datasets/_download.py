@@ -13,9 +13,9 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
+from hrv_sklearn.base.parallel import progress_bar
 from hrv_sklearn.io._atomic import replacing
 from hrv_sklearn.io._errors import ReadWarning
-from hrv_sklearn.series.parallel import progress_bar
 
 _TIMEOUT = 60  # s
 _PAUSES = (0.0, 0.5, 2.0)  # s before each attempt

@@ -4,33 +4,33 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.atrial_waves import measure_strips
-from hrv_sklearn.core.beats.ecg_lead import grid_rate
-from hrv_sklearn.core.beats.ecg_strips import cut_strips
-from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.features._atrial_columns import COLUMNS, SOURCE, as_row
-from hrv_sklearn.series.checks import check_number
-from hrv_sklearn.series.columns import Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.findings import Findings
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.waveforms import (
     Recording,
     WaveformInput,
     check_heart_rates,
     doubt_heart_rate,
 )
+from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ecg.atrial_waves import measure_strips
+from hrv_sklearn.core.ecg.ecg_lead import grid_rate
+from hrv_sklearn.core.ecg.ecg_strips import cut_strips
+from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.features._atrial_columns import COLUMNS, SOURCE, as_row
+from hrv_sklearn.series.checks import check_number
 
 _LOWEST_RATE = 100.0  # Hz: slower sampling blunts the QRS, which is the unit of every size
 _DOUBTFUL_USABLE_SHARE = 0.5
 _POSITIONS = {column.name: at for at, column in enumerate(COLUMNS)}
 
 
-@with_parameters(ON_WAVEFORMS)
-class AtrialFeatures(WaveformInput, FeatureTransformer):
+@fill_doc(ON_WAVEFORMS)
+class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
     """P waves, fibrillatory waves, the likeness of the beats and noise, from one lead of an ECG.
 
     In atrial fibrillation no P wave recurs before the beats, and small waves of 4 to 10 Hz run on
@@ -40,6 +40,7 @@ class AtrialFeatures(WaveformInput, FeatureTransformer):
 
     Parameters
     ----------
+    %(features, sampling_rate, time)s
     flip : "auto" or bool, default="auto"
         Which peak times a beat: a downward one if True, an upward one if False, and the first tall
         one if "auto". ``atrial_p_delay`` ends at that peak.
@@ -48,6 +49,7 @@ class AtrialFeatures(WaveformInput, FeatureTransformer):
         every window and band with it, but the columns were checked on adults alone.
     min_confidence : float, default=0.6
         From 0 to 1. A beat is averaged only if an interval beside it is at least this sure.
+    %(column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

@@ -1,8 +1,8 @@
 """The columns of ``AtrialFeatures``."""
 
-from hrv_sklearn.core.beats.atrial_waves import AtrialMeasures
-from hrv_sklearn.core.beats.ecg_lead import RATE
-from hrv_sklearn.series.columns import Column
+from hrv_sklearn.base.columns import Column
+from hrv_sklearn.core.ecg.atrial_waves import AtrialMeasures
+from hrv_sklearn.core.ecg.ecg_lead import RATE
 
 _ANY = "4 beats within a strip of 5 s or more"
 _ALIKE = "4 beats of one shape within a strip of 5 s or more"

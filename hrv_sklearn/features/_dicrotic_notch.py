@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.pulses import Stage, Table
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.columns import Column
+from hrv_sklearn.base.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
 from hrv_sklearn.core.common.compiled import Booleans
-from hrv_sklearn.core.pulse import pulse_stages
-from hrv_sklearn.core.pulse.pulse_contour import CONTOUR
-from hrv_sklearn.series.columns import Column
-from hrv_sklearn.series.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
+from hrv_sklearn.core.ppg import pulse_stages
+from hrv_sklearn.core.ppg.pulse_contour import CONTOUR
+from hrv_sklearn.core.ppg.pulses import PulseTable, Stage
 
 _Default = partial(Column, shortest=ONE_PULSE, default=True)
 _Optional = partial(Column, shortest=ONE_PULSE)
@@ -41,16 +41,18 @@ _COLUMNS = (
 )
 
 
-@with_parameters(ON_WAVEFORMS)
-class DicroticNotchFeatures(PulseSummary):
+@fill_doc(ON_WAVEFORMS)
+class DicroticNotchFeatures(PulseSummary, built_in=True):
     """Two Gaussians fitted to each pulse of a PPG, the dicrotic notch and the pulse's contour.
 
     Heights are measured above the straight line from a pulse's onset to the next.
 
     Parameters
     ----------
+    %(features, sampling_rate, time, flip)s
     aggregate : str or list of str, default="median"
         "median", "mean", "std" or "mad", over the good pulses. A list adds a suffix to each name.
+    %(column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------
@@ -126,10 +128,10 @@ class DicroticNotchFeatures(PulseSummary):
         contour = [pulse_stages.waves, pulse_stages.contours] if wanted & {*CONTOUR} else []
         return [*contour, *([pulse_stages.gaussians] if wanted - {*CONTOUR} else [])]
 
-    def _counts(self, table: Table) -> Booleans:
+    def _counts(self, table: PulseTable) -> Booleans:
         return np.asarray((table["is_good"] == 1) & (table["end"] > table["onset"]))
 
-    def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
+    def _per_pulse(self, table: PulseTable, wanted: set[str]) -> PulseTable:
         found = {name: table[name] for name in wanted & table.keys()}
         if "gauss_r2" in table:
             failed = np.isnan(table["gauss_r2"]) * 1.0

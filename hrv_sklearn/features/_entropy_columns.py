@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.entropy import (
     approximate_entropy,
     fuzzy_entropy,
@@ -13,7 +14,6 @@ from hrv_sklearn.core.entropy import (
     shannon_entropy,
 )
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.columns import Column, Measure
 
 SHANNON = Measure(
     shannon_entropy.shannon_entropy,

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.fractal import chaos, dfa, fractal_dimension, multifractal
-from hrv_sklearn.series.columns import Column, Measure
 
 _SPECTRUM = {
     "width": "Range of the singularity strength α",

@@ -5,13 +5,13 @@ from operator import methodcaller
 
 import numpy as np
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra import spectrum
 from hrv_sklearn.core.spectra.resampling import MIN_INTERVALS
 from hrv_sklearn.core.spectra.spectrum import Band, Spectra, SpectrumSettings
 from hrv_sklearn.features._spectrum_settings import after_ulf
-from hrv_sklearn.series.columns import Column, Measure
 
 _TOTAL = ("vlf", "lf", "hf")
 _LF_AND_HF = ("lf", "hf")

@@ -4,7 +4,11 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra.pauses import pause_statistics
@@ -12,17 +16,13 @@ from hrv_sklearn.core.spectra.spectrum import Band, SpectrumSettings
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.features._frequency_columns import BandPowers, frequency_measures
 from hrv_sklearn.features._spectrum_settings import Bands, after_ulf, check_bands, check_settings
-from hrv_sklearn.series.columns import Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.findings import Findings
-from hrv_sklearn.series.interval_input import IntervalInput
 
 _MOST_LEFT_OUT = 0.2  # of a recording, without a warning
 _MOST_FROM_PAUSES = 0.05  # of its variance, likewise
 
 
-@with_parameters(ON_INTERVALS)
-class FrequencyDomainFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """The power of heartbeat intervals in frequency bands, in ms².
 
     The spectrum is the mean of those of overlapping windows. A band is NaN unless one window holds
@@ -31,6 +31,7 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer):
 
     Parameters
     ----------
+    %(features)s
     method : {"welch", "lomb", "ar"}, default="welch"
         Hann windows of a cubic spline; Lomb–Scargle on the beats; Burg's autoregression.
     bands : mapping or three pairs, optional
@@ -51,6 +52,7 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer):
         The λ of smoothness-priors detrending, on the resampled series. Kubios suggests 500.
     order : int, default=16
         The order of the autoregressive model.
+    %(max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
-from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.core.common.batch import IntervalBatch, own_values
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.columns import Column, Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.findings import Findings
-from hrv_sklearn.series.interval_input import IntervalInput
 
 _NEEDS = "a valid interval, and a finite result from its function"
 
 
-@with_parameters(ON_INTERVALS)
-class FunctionFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class FunctionFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """Your own measures of heartbeat intervals, as columns.
 
     The recordings are checked and converted to ms as for every other transformer. One without a
@@ -33,6 +33,7 @@ class FunctionFeatures(IntervalInput, FeatureTransformer):
         counts as invalid: see ``on_error``.
     features : None, "all" or list of str, default=None
         The columns to compute; None gives them all.
+    %(max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------
@@ -96,8 +97,8 @@ class FunctionFeatures(IntervalInput, FeatureTransformer):
 
     def _compute(self, names: Sequence[str], batch: IntervalBatch, findings: Findings) -> Floats:
         table = np.full((len(batch.rounding), len(names)), np.nan)
-        for row, values in enumerate(np.split(batch.values, batch.offsets[1:])[:-1]):
-            if np.isnan(values).all():
+        for row, own in enumerate(own_values(batch)):
+            if np.isnan(values := batch.values[own]).all():
                 continue
             for position, name in enumerate(names):
                 try:

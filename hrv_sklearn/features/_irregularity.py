@@ -2,19 +2,23 @@
 
 from collections.abc import Hashable, Sequence
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.features._irregularity_columns import MEASURES
-from hrv_sklearn.series.columns import Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.interval_input import IntervalInput
 
 
-@with_parameters(ON_INTERVALS)
-class IrregularityFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class IrregularityFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """Measures that tell atrial fibrillation from sinus rhythm, ectopic beats and bigeminy.
 
     Every default column is defined from six adjacent intervals on. Give it intervals that have not
     been cleaned, since a cleaner removes the very irregularity that it measures.
+
+    Parameters
+    ----------
+    %(features, max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.rhythm import indicators, irregularity, symbolic_entropy
-from hrv_sklearn.series.columns import Column, Measure
 
 _Default = partial(Column, default=True)
 

@@ -4,7 +4,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.core.entropy.permutation_entropy import MAX_ORDER
 from hrv_sklearn.core.entropy.templates import MAX_DIMENSION
 from hrv_sklearn.features import _entropy_columns as entropy
@@ -12,13 +15,10 @@ from hrv_sklearn.features import _fractal_columns as fractal
 from hrv_sklearn.features import _pattern_columns as pattern
 from hrv_sklearn.features import _poincare_columns as poincare
 from hrv_sklearn.series.checks import check_integer, check_integer_range, check_positive
-from hrv_sklearn.series.columns import Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.interval_input import IntervalInput
 
 
-@with_parameters(ON_INTERVALS)
-class NonlinearFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class NonlinearFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """The Poincaré plot, entropies and fractal scaling of heartbeat intervals.
 
     The default columns are ``sd1``, ``sd2`` and their ratio and area, ``sample_entropy``,
@@ -27,6 +27,7 @@ class NonlinearFeatures(IntervalInput, FeatureTransformer):
 
     Parameters
     ----------
+    %(features)s
     dim : int, default=2
         The length of the templates that entropies and ``correlation_dimension`` compare.
     r : float, default=0.2
@@ -49,6 +50,7 @@ class NonlinearFeatures(IntervalInput, FeatureTransformer):
         The length of the templates of the recurrence plot.
     recurrence_r : float, default=1.0
         They recur within a Euclidean distance of ``recurrence_r * sqrt(recurrence_dim)`` SDs.
+    %(max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

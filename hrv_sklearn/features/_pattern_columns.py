@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.entropy import lempel_ziv, symbolic_dynamics
 from hrv_sklearn.core.fractal import recurrence
 from hrv_sklearn.core.variability import fragmentation
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.columns import Column, Measure
 
 _THREE = "3 adjacent intervals"
 

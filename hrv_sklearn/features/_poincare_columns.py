@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.variability import asymmetry, autonomic_indices, poincare
-from hrv_sklearn.series.columns import Column, Measure
 
 _THREE, _CHANGE = "3 adjacent intervals", "2 adjacent intervals that differ"
 _Default = partial(Column, default=True)

@@ -4,15 +4,15 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.pulse_quality import recording_quality
-from hrv_sklearn.core.beats.pulses import find_pulses
-from hrv_sklearn.core.beats.waveform import duration_of
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.pulse_summary import ANY_SIGNAL
+from hrv_sklearn.base.waveforms import Recording, WaveformInput
 from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.series.columns import Column, Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.pulse_summary import ANY_SIGNAL
-from hrv_sklearn.series.waveforms import Recording, WaveformInput
+from hrv_sklearn.core.common.waveform import duration_of
+from hrv_sklearn.core.ppg.pulse_quality import recording_quality
+from hrv_sklearn.core.ppg.pulses import find_pulses
 
 _COLUMNS = (
     Column(
@@ -33,12 +33,16 @@ _COLUMNS = (
 )
 
 
-@with_parameters(ON_WAVEFORMS)
-class PulseQualityFeatures(WaveformInput, FeatureTransformer):
+@fill_doc(ON_WAVEFORMS)
+class PulseQualityFeatures(WaveformInput, FeatureTransformer, built_in=True):
     """How alike the pulses of a PPG are, how much of it is usable, and a defect score.
 
     With ``append=True`` the column ``quality`` reaches ``CleanDB``, for which
     ``quality_threshold=0.3`` keeps the recordings whose heart rate and RMSSD are mostly right.
+
+    Parameters
+    ----------
+    %(features, sampling_rate, time, flip, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

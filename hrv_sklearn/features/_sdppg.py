@@ -5,19 +5,19 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.pulses import Stage, Table
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.columns import Column
+from hrv_sklearn.base.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
 from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.core.pulse import pulse_stages
-from hrv_sklearn.core.pulse.pulse_waves import WAVES
-from hrv_sklearn.core.pulse.zero_crossing import ageing_index
+from hrv_sklearn.core.ppg import pulse_stages
+from hrv_sklearn.core.ppg.pulse_waves import WAVES
+from hrv_sklearn.core.ppg.pulses import PulseTable, Stage
+from hrv_sklearn.core.ppg.zero_crossing import ageing_index
 from hrv_sklearn.series.checks import check_choice
-from hrv_sklearn.series.columns import Column
-from hrv_sklearn.series.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
 
 METHODS = ("extrema", "zero_crossing")
 
-_Formula = Callable[[Table, Table], Floats]
+_Formula = Callable[[PulseTable, PulseTable], Floats]
 """From the waves' heights and their times (ms), each by its letter."""
 
 
@@ -41,7 +41,7 @@ def _delay(first: str, last: str) -> tuple[Column, _Formula]:
 
 
 def _slope(first: str, last: str) -> tuple[Column, _Formula]:
-    def slope(h: Table, t: Table) -> Floats:
+    def slope(h: PulseTable, t: PulseTable) -> Floats:
         delay = (t[last] - t[first]) / 1000
         return (h[last] - h[first]) / h["a"] / np.where(delay > 0, delay, np.nan)
 
@@ -62,8 +62,8 @@ _DECLARED: list[tuple[Column, _Formula]] = [
 _FORMULAS = {column.name: formula for column, formula in _DECLARED}
 
 
-@with_parameters(ON_WAVEFORMS)
-class SDPPGFeatures(PulseSummary):
+@fill_doc(ON_WAVEFORMS)
+class SDPPGFeatures(PulseSummary, built_in=True):
     """The waves a to e of a PPG's second derivative, their ratios and their delays.
 
     The waves a and b mark the systolic upstroke, c and d the reflected wave, and e the dicrotic
@@ -71,11 +71,13 @@ class SDPPGFeatures(PulseSummary):
 
     Parameters
     ----------
+    %(features, sampling_rate, time, flip)s
     aggregate : str or list of str, default="median"
         "median", "mean", "std" or "mad", over the good pulses. A list adds a suffix to each name.
     method : {"extrema", "zero_crossing"}, default="extrema"
         "extrema" takes the waves of ``functional.pulse_landmarks``. "zero_crossing" takes, from
         each a wave on, the extrema between the zero crossings of the fourth derivative.
+    %(column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------
@@ -157,11 +159,11 @@ class SDPPGFeatures(PulseSummary):
         again = [pulse_stages.zero_crossing_waves] if self.method == "zero_crossing" else []
         return [pulse_stages.waves, *again, pulse_stages.rises]
 
-    def _counts(self, table: Table) -> Booleans:
+    def _counts(self, table: PulseTable) -> Booleans:
         has_waves = (table["a_height"] > 0) & (table["e"] > 0)
         return np.asarray((table["is_good"] == 1) & (table["rise"] > 0) & has_waves)
 
-    def _per_pulse(self, table: Table, wanted: set[str]) -> Table:
+    def _per_pulse(self, table: PulseTable, wanted: set[str]) -> PulseTable:
         heights = {wave: table[f"{wave}_height"] / table["rise"] for wave in WAVES}
         times = {wave: table[wave] * 1000 for wave in WAVES}
         return {name: _FORMULAS[name](heights, times) for name in wanted & _FORMULAS.keys()} | {

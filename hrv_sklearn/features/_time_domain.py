@@ -4,16 +4,16 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.features import _time_domain_columns as columns
 from hrv_sklearn.series.checks import check_flag, check_positive
-from hrv_sklearn.series.columns import Measure
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.interval_input import IntervalInput
 
 
-@with_parameters(ON_INTERVALS)
-class TimeDomainFeatures(IntervalInput, FeatureTransformer):
+@fill_doc(ON_INTERVALS)
+class TimeDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
     """Statistics of heartbeat intervals, their differences and their histogram.
 
     The default columns are the count, mean and extremes of the intervals, of their differences and
@@ -22,6 +22,7 @@ class TimeDomainFeatures(IntervalInput, FeatureTransformer):
 
     Parameters
     ----------
+    %(features)s
     thresholds : sequence of float, default=(20, 50)
         Each threshold XX, in ms, gives the columns ``nnXX`` and ``pnnXX``.
     duration : float, default=300
@@ -30,6 +31,7 @@ class TimeDomainFeatures(IntervalInput, FeatureTransformer):
         Whether an incomplete last segment counts.
     binsize : float, default=7.8125
         The width of the histogram's bins in ms. They start at 0.
+    %(max_gap_share, unit, column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

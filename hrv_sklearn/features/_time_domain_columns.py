@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from hrv_sklearn.base.columns import Column, Measure
 from hrv_sklearn.core.variability import (
     capacity,
     distribution,
@@ -12,7 +13,6 @@ from hrv_sklearn.core.variability import (
     segments,
     time_domain,
 )
-from hrv_sklearn.series.columns import Column, Measure
 
 _TASK_FORCE = "Task Force 1996"
 _ONE, _TWO, _PAIR = "1 interval", "2 intervals", "2 adjacent intervals"

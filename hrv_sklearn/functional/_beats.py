@@ -2,19 +2,20 @@
 
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.rpeaks import find_rpeaks
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn.base.waveforms import (
     check_flip,
     check_heart_rates,
     read_recording,
     warn_of_heart_rate,
 )
+from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ecg.rpeaks import find_rpeaks
+from hrv_sklearn.functional._pulses import detect_pulses, pulse_landmarks  # noqa: F401 (old pickles)
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def detect_rpeaks(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -30,6 +31,7 @@ def detect_rpeaks(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time)s
     flip : "auto" or bool, default="auto"
         Which peak times a beat: a downward one if True, as for an inverted lead, and an upward one
         if False. "auto" takes the first tall peak of the complex, whichever way it points.

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hrv_sklearn.core.common.compiled import Floats, Integers
-from hrv_sklearn.core.pulse import zero_crossing as method
-from hrv_sklearn.core.pulse.minima import find_minima
-from hrv_sklearn.core.pulse.pulse_waves import WAVES
-from hrv_sklearn.core.pulse.two_gaussians import fit_two_gaussians
+from hrv_sklearn.core.ppg import zero_crossing as method
+from hrv_sklearn.core.ppg.minima import find_minima
+from hrv_sklearn.core.ppg.pulse_waves import WAVES
+from hrv_sklearn.core.ppg.two_gaussians import fit_two_gaussians
+from hrv_sklearn.inputs.signals import as_signal
 from hrv_sklearn.series.cells import as_numbers
 from hrv_sklearn.series.checks import check_flag, check_integer
-from hrv_sklearn.series.signals import as_signal
 
 _FEWEST_SAMPLES = 5  # for a fourth derivative
 

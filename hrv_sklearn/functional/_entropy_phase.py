@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hrv_sklearn.base.findings import warn
 from hrv_sklearn.core.entropy.phase_entropy import phase_entropy
 from hrv_sklearn.exceptions import UndefinedFeatureWarning
 from hrv_sklearn.functional._inputs import figure
+from hrv_sklearn.inputs.any_signal import as_unitless_batch
 from hrv_sklearn.plots._sodp import sodp
-from hrv_sklearn.series.any_signal import as_unitless_batch
 from hrv_sklearn.series.checks import check_integer, check_number
-from hrv_sklearn.series.findings import warn
 
 
 def entropy_phase(

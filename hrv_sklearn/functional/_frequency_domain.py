@@ -4,13 +4,13 @@ from typing import Any
 
 from sklearn.utils import Bunch
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.features._frequency_domain import FrequencyDomainFeatures
 from hrv_sklearn.functional._inputs import Series, given_intervals
-from hrv_sklearn.series.single import measure_series
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def frequency_domain(
     nn: Series = None,
     rpeaks: Series = None,
@@ -25,6 +25,7 @@ def frequency_domain(
 
     Parameters
     ----------
+    %(nn, rpeaks, signal, sampling_rate, nni, unit)s
     **parameters
         Those of :class:`~hrv_sklearn.FrequencyDomainFeatures`, such as ``features``.
     """

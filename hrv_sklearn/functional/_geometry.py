@@ -5,7 +5,7 @@ from functools import partial
 
 from sklearn.utils import Bunch
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.functional._inputs import Figsize, Series, figure, given_intervals
 from hrv_sklearn.functional._time_domain import time_domain_of
 from hrv_sklearn.plots._histogram import histogram
@@ -14,7 +14,7 @@ from hrv_sklearn.series.types import Intervals
 _TINN = ("tinn_n", "tinn_m", "tinn")
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def tinn(
     nn: Series = None,
     rpeaks: Series = None,
@@ -30,12 +30,16 @@ def tinn(
     """``tinn``, the base of the triangle fitted to the histogram, and ``tinn_n`` and ``tinn_m``.
 
     With ``plot`` or ``show``, ``tinn_histogram`` is the figure.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, binsize, plot, show, figsize, legend, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     return _geometry(series, _TINN, "tinn_histogram", binsize, plot, show, figsize, legend)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def triangular_index(
     nn: Series = None,
     rpeaks: Series = None,
@@ -51,12 +55,16 @@ def triangular_index(
     """``tri_index``: the number of intervals over that of the fullest bin.
 
     With ``plot`` or ``show``, ``tri_histogram`` is the figure.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, binsize, plot, show, figsize, legend, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     return _geometry(series, ["tri_index"], "tri_histogram", binsize, plot, show, figsize, legend)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def geometrical_parameters(
     nn: Series = None,
     rpeaks: Series = None,
@@ -72,6 +80,10 @@ def geometrical_parameters(
     """The results of :func:`tinn` and :func:`triangular_index`.
 
     With ``plot`` or ``show``, ``nn_histogram`` is the figure.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, binsize, plot, show, figsize, legend, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     return _geometry(

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hrv_sklearn.base.findings import warn
 from hrv_sklearn.exceptions import DataQualityWarning
+from hrv_sklearn.inputs.intervals import UNITS, as_intervals
+from hrv_sklearn.inputs.peaks import intervals_from_peaks
+from hrv_sklearn.inputs.signals import as_signal
 from hrv_sklearn.plots._axes import get_axes, pyplot
 from hrv_sklearn.preprocessing._ecg_intervals import ecg_intervals
 from hrv_sklearn.series.cells import as_numbers
 from hrv_sklearn.series.checks import check_choice
-from hrv_sklearn.series.findings import warn
-from hrv_sklearn.series.intervals import UNITS, as_intervals
-from hrv_sklearn.series.peaks import intervals_from_peaks
-from hrv_sklearn.series.signals import as_signal
 from hrv_sklearn.series.types import Intervals
 
 Series = ArrayLike | None

@@ -8,15 +8,15 @@ from typing import Any
 
 from sklearn.utils import Bunch
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.features._nonlinear import NonlinearFeatures
 from hrv_sklearn.functional._inputs import Figsize, Series, figure, given_intervals
 from hrv_sklearn.plots._dfa import dfa as plot_dfa
 from hrv_sklearn.plots._poincare import poincare as plot_poincare
-from hrv_sklearn.series.single import measure_series
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def poincare(
     nn: Series = None,
     rpeaks: Series = None,
@@ -34,6 +34,10 @@ def poincare(
     """``sd1``, ``sd2``, ``sd_ratio`` (SD2 / SD1) and ``ellipse_area`` of the Poincaré plot.
 
     ``poincare_plot`` is the figure with ``plot`` or ``show``, and None without.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, show, figsize, ellipse, vectors, legend, marker, plot, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     values = measure_series(NonlinearFeatures(["sd1", "sd2", "sd_ratio", "ellipse_area"]), series)
@@ -43,7 +47,7 @@ def poincare(
     return Bunch(poincare_plot=figure(draw, figsize, show) if plot or show else None, **values)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def sample_entropy(
     nn: Series = None,
     rpeaks: Series = None,
@@ -57,10 +61,12 @@ def sample_entropy(
 
     Parameters
     ----------
+    %(nn, rpeaks)s
     dim : int, default=2
         The length of the runs of intervals that are compared.
     tolerance : float, optional
         Runs match if they differ by less than this, in ms; by default 0.2 SD.
+    %(nni, unit)s
     """
     if tolerance is not None and not isinstance(tolerance, Real):
         raise TypeError(f"tolerance must be a number of ms, or None; got {tolerance!r}.")
@@ -72,7 +78,7 @@ def sample_entropy(
 sampen = sample_entropy
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def dfa(
     nn: Series = None,
     rpeaks: Series = None,
@@ -92,8 +98,10 @@ def dfa(
 
     Parameters
     ----------
+    %(nn, rpeaks)s
     short, long : (int, int), optional
         The smallest and the largest box, in intervals; by default (4, 16) and (17, 64).
+    %(show, figsize, legend, plot, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     given = {"dfa_short": short, "dfa_long": long}
@@ -104,7 +112,7 @@ def dfa(
     return results
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nonlinear(
     nn: Series = None,
     rpeaks: Series = None,
@@ -125,8 +133,10 @@ def nonlinear(
 
     Parameters
     ----------
+    %(nn, rpeaks, signal, sampling_rate, show)s
     kwargs_poincare, kwargs_sampen, kwargs_dfa : dict, optional
         Options for each of the three. One that it lacks gives a warning.
+    %(plot, nni, unit, figsize)s
     fbands : dict, optional
         Listed in pyHRV's manual. It has no effect, since no result here comes from a spectrum.
     """

@@ -4,22 +4,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.pulse_beats import pulse_beats
-from hrv_sklearn.core.beats.pulse_quality import MIN_CONFIDENCE
-from hrv_sklearn.core.beats.pulses import LANDMARKS, find_pulses
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.core.pulse import pulse_stages
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn.base.waveforms import (
     check_flip,
     check_heart_rates,
     read_recording,
     warn_of_heart_rate,
 )
+from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ppg import pulse_stages
+from hrv_sklearn.core.ppg.pulse_beats import pulse_beats
+from hrv_sklearn.core.ppg.pulse_quality import MIN_CONFIDENCE
+from hrv_sklearn.core.ppg.pulses import LANDMARKS, find_pulses
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def detect_pulses(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -32,6 +32,7 @@ def detect_pulses(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time, flip)s
     heart_rates : (float, float), default=(25, 250)
         The lowest and the highest beats a minute that the subject can have. A heart outside them
         gives no pulses and a ``DataQualityWarning``.
@@ -67,7 +68,7 @@ def detect_pulses(
     return start + beats.times
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def pulse_landmarks(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -76,6 +77,10 @@ def pulse_landmarks(
     flip: bool | str = "auto",
 ) -> pd.DataFrame:
     """The landmarks of each pulse of a person's PPG, in seconds.
+
+    Parameters
+    ----------
+    %(signal, sampling_rate, time, flip)s
 
     Returns
     -------

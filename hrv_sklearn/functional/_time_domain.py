@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.features._time_domain import TimeDomainFeatures
 from hrv_sklearn.functional._inputs import Series, given_intervals
 from hrv_sklearn.series.checks import check_positive
-from hrv_sklearn.series.single import measure_series
 from hrv_sklearn.series.types import Intervals
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def time_domain(
     nn: Series = None,
     rpeaks: Series = None,
@@ -32,6 +32,7 @@ def time_domain(
 
     Parameters
     ----------
+    %(nn, rpeaks, signal, sampling_rate, nni, unit)s
     **parameters
         Those of :class:`~hrv_sklearn.TimeDomainFeatures`, such as ``features``.
 
@@ -46,61 +47,91 @@ def time_domain(
     )
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nn_parameters(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``nn_counter``, and ``nn_mean``, ``nn_min`` and ``nn_max`` in ms."""
+    """``nn_counter``, and ``nn_mean``, ``nn_min`` and ``nn_max`` in ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(
         given_intervals(nn, nni, rpeaks, unit), ["nn_counter", "nn_mean", "nn_min", "nn_max"]
     )
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nn_differences_parameters(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``nn_diff_mean``, ``nn_diff_min`` and ``nn_diff_max``: absolute differences, in ms."""
+    """``nn_diff_mean``, ``nn_diff_min`` and ``nn_diff_max``: absolute differences, in ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(
         given_intervals(nn, nni, rpeaks, unit), ["nn_diff_mean", "nn_diff_min", "nn_diff_max"]
     )
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def hr_parameters(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``hr_mean``, ``hr_min``, ``hr_max`` and ``hr_std``: statistics of 60000 / interval."""
+    """``hr_mean``, ``hr_min``, ``hr_max`` and ``hr_std``: statistics of 60000 / interval.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(
         given_intervals(nn, nni, rpeaks, unit), ["hr_mean", "hr_min", "hr_max", "hr_std"]
     )
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def sdnn(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``sdnn``: the SD of the intervals (ddof 1), in ms."""
+    """``sdnn``: the SD of the intervals (ddof 1), in ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(given_intervals(nn, nni, rpeaks, unit), ["sdnn"])
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def rmssd(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``rmssd``: the root mean square of successive differences, in ms."""
+    """``rmssd``: the root mean square of successive differences, in ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(given_intervals(nn, nni, rpeaks, unit), ["rmssd"])
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def sdsd(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``sdsd``: the SD of signed successive differences (ddof 1), in ms."""
+    """``sdsd``: the SD of signed successive differences (ddof 1), in ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return time_domain_of(given_intervals(nn, nni, rpeaks, unit), ["sdsd"])
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def sdnn_index(
     nn: Series = None,
     rpeaks: Series = None,
@@ -113,12 +144,16 @@ def sdnn_index(
     """``sdnn_index``: the mean of the SDs of segments of ``duration`` seconds, in ms.
 
     An incomplete last segment counts only if ``full``.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, full, duration, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     return time_domain_of(series, ["sdnn_index"], full=full, duration=duration)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def sdann(
     nn: Series = None,
     rpeaks: Series = None,
@@ -131,12 +166,16 @@ def sdann(
     """``sdann``: the SD of the means of segments of ``duration`` seconds, in ms.
 
     An incomplete last segment counts only if ``full``.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, full, duration, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
     return time_domain_of(series, ["sdann"], full=full, duration=duration)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nnXX(
     nn: Series = None,
     rpeaks: Series = None,
@@ -149,8 +188,10 @@ def nnXX(
 
     Parameters
     ----------
+    %(nn, rpeaks)s
     threshold : float
         In ms. A difference of exactly this much is not above it.
+    %(nni, unit)s
 
     Examples
     --------
@@ -165,19 +206,29 @@ def nnXX(
     return time_domain_of(series, [f"nn{label}", f"pnn{label}"], thresholds=[threshold])
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nn50(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``nn50`` and ``pnn50``: :func:`nnXX` with a threshold of 50 ms."""
+    """``nn50`` and ``pnn50``: :func:`nnXX` with a threshold of 50 ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return nnXX(nn, rpeaks, 50, nni=nni, unit=unit)
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def nn20(
     nn: Series = None, rpeaks: Series = None, *, nni: Series = None, unit: str = "auto"
 ) -> Bunch:
-    """``nn20`` and ``pnn20``: :func:`nnXX` with a threshold of 20 ms."""
+    """``nn20`` and ``pnn20``: :func:`nnXX` with a threshold of 20 ms.
+
+    Parameters
+    ----------
+    %(nn, rpeaks, nni, unit)s
+    """
     return nnXX(nn, rpeaks, 20, nni=nni, unit=unit)
 
 

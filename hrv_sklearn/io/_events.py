@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from hrv_sklearn.io._errors import OtherKindError, naming
-from hrv_sklearn.io._load import identify
+from hrv_sklearn.io._load import check_format, identify
 from hrv_sklearn.io._marks import as_events
 from hrv_sklearn.io._request import Request, Zone
 from hrv_sklearn.io._start_time import in_zone
@@ -84,6 +84,7 @@ def read_events(
 
 
 def load_events(request: Request) -> pd.DataFrame:
+    check_format(request)
     with naming(request.path):
         read = identify(request).marks
         marks = read(request) if read else []

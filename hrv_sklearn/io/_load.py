@@ -24,6 +24,7 @@ from hrv_sklearn.io.table.intervals import intervals_from_table
 from hrv_sklearn.io.table.separators import Row
 from hrv_sklearn.io.table.signal import signal_from_table
 from hrv_sklearn.io.table.table import Table, table_from_rows
+from hrv_sklearn.series.checks import check_choice
 from hrv_sklearn.series.types import Intervals, Signal
 
 _MOSTLY = 0.5  # of a recording's time
@@ -31,6 +32,7 @@ _HOLE = 1.0  # s: a longer step between two samples is lost time
 
 
 def load_intervals(request: Request) -> Intervals:
+    check_format(request)
     with naming(request.path), _absurd_numbers():
         format = identify(request)
         if format.intervals is not None:
@@ -46,6 +48,7 @@ def load_intervals(request: Request) -> Intervals:
 
 
 def load_signal(request: Request) -> Signal:
+    check_format(request)
     with naming(request.path), _absurd_numbers():
         format = identify(request)
         if format.signal is not None:
@@ -60,6 +63,10 @@ def load_signal(request: Request) -> Signal:
             covered = steps[steps <= max(_HOLE, 2 * np.median(steps))].sum()
             _note_gaps(known * covered, steps.sum(), request)
         return dated(signal, in_zone(signal.start_time, request.tz))
+
+
+def check_format(request: Request) -> None:
+    check_choice("format", request.format, (None, *BY_NAME))
 
 
 def identify(request: Request) -> Format:

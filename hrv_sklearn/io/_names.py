@@ -7,8 +7,8 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from hrv_sklearn.inputs.ids import ID_NAME
 from hrv_sklearn.io._errors import ReadError
-from hrv_sklearn.series.ids import ID_NAME
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 

@@ -7,12 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.inputs.intervals import UNITS
 from hrv_sklearn.io._errors import ReadWarning
 from hrv_sklearn.io.table.text import decode, is_binary, read_bytes, read_head
+from hrv_sklearn.reshape.event_times import Zone as Zone
+from hrv_sklearn.reshape.event_times import check_zone
 from hrv_sklearn.series.checks import check_choice, check_positive
-from hrv_sklearn.series.event_times import Zone as Zone
-from hrv_sklearn.series.event_times import check_zone
-from hrv_sklearn.series.intervals import UNITS
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,6 @@ class Request:
     """What the reader has to tell the user about a file that it did read."""
 
     def __post_init__(self) -> None:
-        from hrv_sklearn.io.formats import BY_NAME  # which imports this module
-
-        check_choice("format", self.format, (None, *BY_NAME))
         check_choice("unit", self.unit, UNITS)
         check_choice("decimal", self.decimal, (None, ".", ","))
         if self.sampling_rate is not None:

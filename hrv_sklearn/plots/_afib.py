@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.rhythm.episodes import find_episodes
+from hrv_sklearn.inputs.intervals import UNITS, as_intervals
 from hrv_sklearn.plots._axes import MOST_DISTINCT, get_axes, limit_heights
 from hrv_sklearn.plots._scales import interval_limits
 from hrv_sklearn.series.checks import check_choice, check_number
-from hrv_sklearn.series.intervals import UNITS, as_intervals
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -23,7 +23,7 @@ _BAND = 0.2  # of the height, for the probability of a long recording
 _BINS = 600  # across that band: about two pixels each
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def afib(
     nn: ArrayLike,
     probability: ArrayLike,
@@ -46,6 +46,7 @@ def afib(
         probability is above ``threshold``.
     threshold : float, default=0.5
         The probability above which an interval is AF.
+    %(unit, ax)s
 
     Returns
     -------

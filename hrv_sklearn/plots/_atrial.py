@@ -5,11 +5,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.atrial_signal import LEAD_IN, AtrialSignal, atrial_signal
-from hrv_sklearn.core.beats.atrial_waves import measure_strips, without_drift
-from hrv_sklearn.core.beats.ecg_lead import RATE, grid_rate
-from hrv_sklearn.core.beats.ecg_strips import (
+from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn.base.waveforms import (
+    check_flip,
+    check_heart_rates,
+    read_recording,
+    warn_of_heart_rate,
+)
+from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ecg.atrial_signal import LEAD_IN, AtrialSignal, atrial_signal
+from hrv_sklearn.core.ecg.atrial_waves import measure_strips, without_drift
+from hrv_sklearn.core.ecg.ecg_lead import RATE, grid_rate
+from hrv_sklearn.core.ecg.ecg_strips import (
     FEWEST_BEATS,
     PADDING,
     Strip,
@@ -17,17 +25,9 @@ from hrv_sklearn.core.beats.ecg_strips import (
     sort_complexes,
     windows,
 )
-from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
 from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
 from hrv_sklearn.series.checks import check_number
-from hrv_sklearn.series.waveforms import (
-    check_flip,
-    check_heart_rates,
-    read_recording,
-    warn_of_heart_rate,
-)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ _MAGNIFICATION = 3
 _SHARE_OF_BEAT = 0.3  # of the width
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def atrial(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -55,12 +55,14 @@ def atrial(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time)s
     start : float, optional
         Draw the first usable strip that ends after this time in seconds; by default the first.
     flip : "auto" or bool, default="auto"
         Whether a downward peak times a beat; "auto" takes the first tall peak, either way.
     heart_rates : (float, float), default=(25, 250)
         The lowest and the highest beats a minute that the subject can have.
+    %(ax)s
 
     Returns
     -------

@@ -5,21 +5,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats import pulse_quality, rpeaks
-from hrv_sklearn.core.beats.pulse_beats import pulse_beats
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.plots._axes import add_legend, get_axes, set_time_axis
-from hrv_sklearn.series.checks import check_choice, check_flag, check_number
-from hrv_sklearn.series.types import Intervals
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn.base.waveforms import (
     Recording,
     check_flip,
     check_heart_rates,
     read_recording,
     warn_of_heart_rate,
 )
+from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ecg import rpeaks
+from hrv_sklearn.core.ppg import pulse_quality
+from hrv_sklearn.core.ppg.pulse_beats import pulse_beats
+from hrv_sklearn.plots._axes import add_legend, get_axes, set_time_axis
+from hrv_sklearn.series.checks import check_choice, check_flag, check_number
+from hrv_sklearn.series.types import Intervals, with_margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +30,7 @@ _MIN_CONFIDENCE = {"ppg": pulse_quality.MIN_CONFIDENCE, "ecg": rpeaks.MIN_CONFID
 _LEAD_IN = 1.5  # usual intervals before the first beat or after the last, in which none was lost
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def beats(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -50,6 +51,7 @@ def beats(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time, flip)s
     kind : {"ppg", "ecg"}, default="ppg"
         What the signal is.
     heart_rates : (float, float), default=(25, 250)
@@ -61,6 +63,7 @@ def beats(
     span : (float, float), optional
         The first and the last second to draw, on the signal's clock. The beats are still those of
         the whole recording.
+    %(ax)s
 
     Returns
     -------
@@ -98,7 +101,7 @@ def beats(
     else:
         found = pulse_beats(recording.waveform, flip, "peak", heart_rates)
     warn_of_heart_rate("plots.beats", found, heart_rates)
-    intervals = recording.intervals(found, min_confidence, rejected)
+    intervals = with_margins(recording.intervals(found, min_confidence, rejected))
 
     seconds, values = _samples(recording, first, last)
     times, is_known = recording.start + found.times, ~np.isnan(values)

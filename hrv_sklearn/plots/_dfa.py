@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.batch import without_gaps
 from hrv_sklearn.core.common.statistics import fit_line
 from hrv_sklearn.core.fractal.dfa import fluctuations
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
 from hrv_sklearn.series.checks import check_integer_range
-from hrv_sklearn.series.intervals import as_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def dfa(
     rr: ArrayLike,
     *,
@@ -32,8 +32,10 @@ def dfa(
 
     Parameters
     ----------
+    %(rr)s
     dfa_short, dfa_long : (int, int), default=(4, 16) and (17, 64)
         The smallest and the largest box of each fit, in intervals.
+    %(legend, unit, ax)s
 
     Returns
     -------

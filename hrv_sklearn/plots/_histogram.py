@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.core.variability.histogram import histogram as count_bins
 from hrv_sklearn.features._time_domain import TimeDomainFeatures
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
 from hrv_sklearn.plots._scales import interval_limits, padded
-from hrv_sklearn.series.intervals import as_intervals
-from hrv_sklearn.series.single import measure_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def histogram(
     rr: ArrayLike,
     *,
@@ -27,6 +27,10 @@ def histogram(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the histogram of the intervals, with the triangle whose base is TINN.
+
+    Parameters
+    ----------
+    %(rr, binsize, legend, unit, ax)s
 
     Returns
     -------

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.inputs.recordings import as_pandas, series_columns
 from hrv_sklearn.plots._axes import add_legend, get_axes, limit_heights, set_time_axis
 from hrv_sklearn.plots._scales import bulk_limits
-from hrv_sklearn.series.recordings import as_pandas, series_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ _MOST_NAMED = 10  # lines: so many colours can be told apart
 _LONGEST_JOINED = 1.5  # of the usual step: a longer one has windows missing
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def over_time(
     table: Any,
     column: Hashable,
@@ -40,6 +40,7 @@ def over_time(
     start_time : Timestamp or str, optional
         The date and time at time 0, to put the clock on the axis. By default it is that of the
         table's series, if they are of one recording.
+    %(legend, ax)s
 
     Returns
     -------

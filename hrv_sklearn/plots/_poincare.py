@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
+from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.features._nonlinear import NonlinearFeatures
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.plots._axes import add_legend, dot_style, get_axes, write_message
 from hrv_sklearn.plots._scales import interval_limits, padded
-from hrv_sklearn.series.intervals import as_intervals
-from hrv_sklearn.series.single import measure_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def poincare(
     rr: ArrayLike,
     *,
@@ -28,6 +28,10 @@ def poincare(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw each interval against the next, with the ellipse and the vectors of SD1 and SD2.
+
+    Parameters
+    ----------
+    %(rr, ellipse, vectors, legend, marker, unit, ax)s
 
     Returns
     -------

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, with_parameters
-from hrv_sklearn.core.beats.pulse_smoothing import RATE
-from hrv_sklearn.core.beats.pulses import PulseTrain, Table, find_pulses, for_each_pulse
+from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn.base.waveforms import check_flip, read_recording
 from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.core.pulse import pulse_stages
-from hrv_sklearn.core.pulse.pulse_contour import pulse_curve
-from hrv_sklearn.core.pulse.pulse_waves import WAVES, curvature_of, smooth_pulse
+from hrv_sklearn.core.ppg import pulse_stages
+from hrv_sklearn.core.ppg.pulse_contour import pulse_curve
+from hrv_sklearn.core.ppg.pulse_smoothing import RATE
+from hrv_sklearn.core.ppg.pulse_waves import WAVES, curvature_of, smooth_pulse
+from hrv_sklearn.core.ppg.pulses import PulseTable, PulseTrain, find_pulses, for_each_pulse
 from hrv_sklearn.plots._axes import add_legend, get_axes
 from hrv_sklearn.series.checks import check_integer
-from hrv_sklearn.series.waveforms import check_flip, read_recording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +43,7 @@ class _Pulse(NamedTuple):
         return (self.found[name] - self.found["onset"]) * 1000
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def pulse(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -57,9 +57,11 @@ def pulse(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time, flip)s
     index : int, optional
         The pulse's row in ``functional.pulse_landmarks``; by default the whole pulse that is most
         like its neighbours.
+    %(ax)s
 
     Returns
     -------
@@ -95,7 +97,7 @@ def pulse(
     return ax
 
 
-@with_parameters(OF_A_WAVEFORM)
+@fill_doc(OF_A_WAVEFORM)
 def sdppg(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -109,9 +111,11 @@ def sdppg(
 
     Parameters
     ----------
+    %(signal, sampling_rate, time, flip)s
     index : int, optional
         The pulse's row in ``functional.pulse_landmarks``; by default the whole pulse that is most
         like its neighbours.
+    %(ax)s
 
     Returns
     -------
@@ -148,7 +152,7 @@ def _choose(signal: Any, sampling_rate: Any, time: Any, flip: Any, index: int | 
     waveform = read_recording(signal, sampling_rate, time).waveform
     seen: list[PulseTrain] = []
 
-    def remember(trains: Sequence[PulseTrain], table: Table) -> Table:
+    def remember(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
         numbers = for_each_pulse(trains, range(len(seen), len(seen) + len(trains)))
         seen.extend(trains)
         firsts = for_each_pulse(trains, [train.rows.start for train in trains])

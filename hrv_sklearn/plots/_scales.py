@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.series.event_times import is_dated
+from hrv_sklearn.reshape.event_times import is_dated
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _UNITS = ((4 * _HOUR, _HOUR, "h"), (15 * _MINUTE, _MINUTE, "min"), (-np.inf, 1, "s"))

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra.spectrum import band_power, estimate_spectra
 from hrv_sklearn.features._frequency_domain import FrequencyDomainFeatures
+from hrv_sklearn.inputs.intervals import as_intervals, pack_intervals
 from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
-from hrv_sklearn.series.intervals import as_intervals, pack_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _TALLEST_VLF = 4  # times the highest density above it
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def spectrum(
     rr: ArrayLike,
     *,
@@ -31,6 +31,7 @@ def spectrum(
 
     Parameters
     ----------
+    %(rr, legend, unit, ax)s
     **parameters
         Those of :class:`~hrv_sklearn.FrequencyDomainFeatures`, such as ``method``.
 

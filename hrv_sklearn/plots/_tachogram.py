@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.batch import LEFT_OUT, TIME_TOLERANCE
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.plots._axes import (
     MOST_DISTINCT,
     add_legend,
@@ -15,14 +16,13 @@ from hrv_sklearn.plots._axes import (
     set_time_axis,
 )
 from hrv_sklearn.plots._scales import interval_limits, is_long
-from hrv_sklearn.series.intervals import as_intervals
-from hrv_sklearn.series.types import flags_of
+from hrv_sklearn.series.types import flags_of, with_margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@with_parameters(OF_INTERVALS)
+@fill_doc(OF_INTERVALS)
 def tachogram(
     rr: ArrayLike,
     cleaned: ArrayLike | None = None,
@@ -35,9 +35,11 @@ def tachogram(
 
     Parameters
     ----------
+    %(rr)s
     cleaned : array-like or Intervals, optional
         What ``IntervalCleaner`` made of ``rr``. It is drawn instead, with crosses where the
         rejected intervals were.
+    %(legend, unit, ax)s
 
     Returns
     -------
@@ -54,7 +56,7 @@ def tachogram(
     'Time (s)'
     """
     raw = as_intervals(rr, unit, allow_bad=True)
-    shown = raw if cleaned is None else as_intervals(cleaned, unit)
+    shown = with_margins(raw if cleaned is None else as_intervals(cleaned, unit))
     ax = get_axes(ax)
     is_dense = len(shown) > MOST_DISTINCT
     style, size = (".", 0.6) if is_dense else (".-", 3)

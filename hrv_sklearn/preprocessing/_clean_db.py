@@ -9,19 +9,19 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import TransformerMixin
 
+from hrv_sklearn.base.estimator import StoredEstimator
+from hrv_sklearn.base.findings import warn
+from hrv_sklearn.base.fitted_columns import as_fitted, check_input_features, remember_columns
 from hrv_sklearn.core.common.compiled import Booleans
 from hrv_sklearn.exceptions import DataQualityWarning
-from hrv_sklearn.series.base import StoredEstimator
-from hrv_sklearn.series.cells import object_column, with_real_dtypes
-from hrv_sklearn.series.checks import check_choice, check_number, spelling_hint
-from hrv_sklearn.series.findings import warn
-from hrv_sklearn.series.fitted_columns import as_fitted, check_input_features, remember_columns
-from hrv_sklearn.series.recordings import (
+from hrv_sklearn.inputs.recordings import (
     as_pandas,
     as_recordings,
     check_unique_columns,
     series_columns,
 )
+from hrv_sklearn.series.cells import object_column, with_real_dtypes
+from hrv_sklearn.series.checks import check_choice, check_number, spelling_hint
 
 _P = ParamSpec("_P")
 _Names = Sequence[Hashable] | str | None
@@ -87,7 +87,7 @@ def clean_db(
     return cleaned.reset_index(drop=True) if reset_index else cleaned
 
 
-class CleanDB(TransformerMixin, StoredEstimator):
+class CleanDB(TransformerMixin, StoredEstimator, built_in=True):
     """Clean a table of subjects inside a Pipeline.
 
     A rule skips the columns that the table lacks, with a warning unless they are among its

@@ -2,14 +2,9 @@
 
 from collections.abc import Hashable
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.rpeaks import MIN_CONFIDENCE, find_rpeaks
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.checks import check_flag, check_number
-from hrv_sklearn.series.steps import IntervalStep
-from hrv_sklearn.series.types import Intervals, Signal
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.steps import IntervalStep
+from hrv_sklearn.base.waveforms import (
     Recording,
     WaveformInput,
     check_heart_rates,
@@ -17,6 +12,11 @@ from hrv_sklearn.series.waveforms import (
     read_recording,
     warn_of_heart_rate,
 )
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.series.checks import check_flag, check_number
+from hrv_sklearn.series.types import Intervals, Signal
 
 
 def ecg_intervals(signal: Signal) -> Intervals:
@@ -27,8 +27,8 @@ def ecg_intervals(signal: Signal) -> Intervals:
     return recording.intervals(beats, MIN_CONFIDENCE)
 
 
-@with_parameters(ON_WAVEFORMS)
-class ECGIntervals(WaveformInput, IntervalStep):
+@fill_doc(ON_WAVEFORMS)
+class ECGIntervals(WaveformInput, IntervalStep, built_in=True):
     """Replace a column of ECG signals with ``rr``, the intervals between their R peaks.
 
     Small neural networks find the beats and give each interval a confidence. A doubtful one
@@ -37,6 +37,7 @@ class ECGIntervals(WaveformInput, IntervalStep):
 
     Parameters
     ----------
+    %(sampling_rate, time)s
     flip : "auto" or bool, default="auto"
         Which peak times a beat: a downward one if True, as for an inverted lead, and an upward one
         if False. "auto" takes the first tall peak of the complex, whichever way it points, and
@@ -55,6 +56,7 @@ class ECGIntervals(WaveformInput, IntervalStep):
         timing. With ``IntervalCleaner`` after it, that gives NN intervals; the cleaner then keeps
         a pause in which the ECG shows no beat. Leave it off for finding atrial fibrillation, which
         needs every beat.
+    %(column, on_error, n_jobs, verbose)s
 
     Attributes
     ----------
@@ -70,7 +72,7 @@ class ECGIntervals(WaveformInput, IntervalStep):
 
     Notes
     -----
-    The intervals span the whole recording, so they begin and end with a gap. A beat depends only
+    The ``span`` of the intervals is the whole recording, from end to end. A beat depends only
     on the 15 s to either side of it, so the detector needs no time to settle or to recover.
 
     The networks learnt from ambulatory and handheld ECGs of adults, a few of animals, and
@@ -93,7 +95,7 @@ class ECGIntervals(WaveformInput, IntervalStep):
     >>> from hrv_sklearn import ECGIntervals
     >>> ecg = np.exp(-(((np.arange(0, 20, 0.004) % 0.8 - 0.4) / 0.015) ** 2))
     >>> ECGIntervals(sampling_rate=250).fit_transform([ecg])["rr"][0]
-    Intervals(24 intervals, 2 gaps, 20.0 s)
+    Intervals(24 intervals, 0 gaps, 20.0 s)
     """
 
     _kind = "an ECG"

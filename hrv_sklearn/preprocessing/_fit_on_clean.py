@@ -14,11 +14,11 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
+from hrv_sklearn.base.estimator import StoredEstimator
+from hrv_sklearn.base.findings import warn
 from hrv_sklearn.core.common.compiled import Booleans
 from hrv_sklearn.exceptions import DataQualityWarning
-from hrv_sklearn.series.base import StoredEstimator
 from hrv_sklearn.series.cells import is_sequence
-from hrv_sklearn.series.findings import warn
 
 _MOST_DROPPED = 1 / 3  # of the rows, without a warning
 
@@ -27,7 +27,7 @@ def _estimator_has(method: str) -> Callable[[Any], bool]:
     return lambda self: hasattr(getattr(self, "estimator_", self.estimator), method)
 
 
-class FitOnClean(MetaEstimatorMixin, StoredEstimator):
+class FitOnClean(MetaEstimatorMixin, StoredEstimator, built_in=True):
     """Leave the rows that fail a cleaner's rules out of training, and predict for every row.
 
     It is a classifier or a regressor as its estimator is. The rows that it predicts are cleaned as

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.core.common.batch import CONFIRMED, FILLED, LEFT_OUT
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.common.timeline import LONGEST_PAUSE
 from hrv_sklearn.core.rhythm import artefacts
 from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.inputs.intervals import pack_intervals, unpack_intervals
+from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_choice, check_flag, check_integer, check_positive
-from hrv_sklearn.series.interval_input import IntervalInput
-from hrv_sklearn.series.intervals import pack_intervals, unpack_intervals
-from hrv_sklearn.series.recordings import Problems
-from hrv_sklearn.series.steps import IntervalStep
 from hrv_sklearn.series.types import Intervals, derive, flags_of
 
 # Limits cut into a rhythm if this many of its intervals lie outside, near their local median.
@@ -23,8 +23,8 @@ _FEWEST_CUT, _LEAST_CUT_SHARE = 5, 0.01
 _STEADY_SHARE, _STEADY_WINDOW = 0.15, 21
 
 
-@with_parameters(ON_INTERVALS)
-class IntervalCleaner(IntervalInput, IntervalStep):
+@fill_doc(ON_INTERVALS)
+class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
     """Reject the intervals that artefacts and ectopic beats have spoiled.
 
     A rejected interval becomes a gap that keeps its place in time, and the column
@@ -49,6 +49,7 @@ class IntervalCleaner(IntervalInput, IntervalStep):
     interpolate : bool, default=False
         Fill each gap of up to 10 s from a line between its neighbours. The number of intervals and
         their times stay. That lowers short-term variability. ``rejected_share`` still counts them.
+    %(unit, column, on_error, n_jobs, verbose)s
 
     See Also
     --------

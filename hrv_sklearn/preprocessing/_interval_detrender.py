@@ -3,20 +3,20 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.core.common.batch import LEFT_OUT
 from hrv_sklearn.core.spectra.trend import detrend
 from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.inputs.intervals import pack_intervals, unpack_intervals
+from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_number
-from hrv_sklearn.series.interval_input import IntervalInput
-from hrv_sklearn.series.intervals import pack_intervals, unpack_intervals
-from hrv_sklearn.series.recordings import Problems
-from hrv_sklearn.series.steps import IntervalStep
 from hrv_sklearn.series.types import Intervals, derive, flags_of
 
 
-@with_parameters(ON_INTERVALS)
-class IntervalDetrender(IntervalInput, IntervalStep):
+@fill_doc(ON_INTERVALS)
+class IntervalDetrender(IntervalInput, IntervalStep, built_in=True):
     """Take the slow trend out of the intervals, by smoothness priors.
 
     The mean, the times and the gaps stay. Every measure that follows sees the detrended series,
@@ -30,6 +30,7 @@ class IntervalDetrender(IntervalInput, IntervalStep):
         Find the trend in the series resampled at this rate, in Hz. By default it is found in the
         intervals themselves, and λ = 500 halves a wave of 140 beats. At 4 Hz, the rate of Kubios,
         it halves a wave of 35 s, whatever the heart rate.
+    %(unit, column, on_error, n_jobs, verbose)s
 
     Attributes
     ----------

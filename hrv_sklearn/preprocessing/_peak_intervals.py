@@ -3,22 +3,22 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
+from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.inputs.intervals import UNITS
+from hrv_sklearn.inputs.peaks import intervals_from_peaks
+from hrv_sklearn.inputs.recordings import Problems, Recordings
+from hrv_sklearn.inputs.signals import TimedCell, check_timing, timed_cells
 from hrv_sklearn.series.cells import is_missing
 from hrv_sklearn.series.checks import check_choice
-from hrv_sklearn.series.intervals import UNITS
-from hrv_sklearn.series.peaks import intervals_from_peaks
-from hrv_sklearn.series.recordings import Problems, Recordings
-from hrv_sklearn.series.signals import TimedCell, check_timing, timed_cells
-from hrv_sklearn.series.steps import IntervalStep
 from hrv_sklearn.series.types import Intervals
 
 _Converted = tuple[Intervals, Problem | None]
 
 
-@with_parameters(ON_INTERVALS)
-class PeakIntervals(IntervalStep):
+@fill_doc(ON_INTERVALS)
+class PeakIntervals(IntervalStep, built_in=True):
     """Turn beat times, or sample indices with a rate, into ``Intervals`` in a column ``rr``.
 
     Parameters
@@ -29,6 +29,7 @@ class PeakIntervals(IntervalStep):
         warning.
     unit : {"auto", "ms", "s"}, default="auto"
         The unit of beat times; "auto" decides for each series by its median step.
+    %(column, on_error, n_jobs, verbose)s
 
     See Also
     --------

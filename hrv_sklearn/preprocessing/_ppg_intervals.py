@@ -2,20 +2,20 @@
 
 from collections.abc import Hashable
 
-from hrv_sklearn._docstrings import ON_WAVEFORMS, with_parameters
-from hrv_sklearn.core.beats.pulse_beats import pulse_beats
-from hrv_sklearn.core.beats.pulse_quality import MIN_CONFIDENCE
-from hrv_sklearn.core.beats.waveform import HEART_RATES
-from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.series.checks import check_choice, check_number
-from hrv_sklearn.series.steps import IntervalStep
-from hrv_sklearn.series.types import Intervals
-from hrv_sklearn.series.waveforms import (
+from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.steps import IntervalStep
+from hrv_sklearn.base.waveforms import (
     Recording,
     WaveformInput,
     check_heart_rates,
     doubt_heart_rate,
 )
+from hrv_sklearn.core.common.waveform import HEART_RATES
+from hrv_sklearn.core.ppg.pulse_beats import pulse_beats
+from hrv_sklearn.core.ppg.pulse_quality import MIN_CONFIDENCE
+from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.series.checks import check_choice, check_number
+from hrv_sklearn.series.types import Intervals
 
 _TIMED_BY = {
     "template": "matching each upstroke to the mean of its neighbours'",
@@ -25,8 +25,8 @@ _TIMED_BY = {
 }
 
 
-@with_parameters(ON_WAVEFORMS)
-class PPGIntervals(WaveformInput, IntervalStep):
+@fill_doc(ON_WAVEFORMS)
+class PPGIntervals(WaveformInput, IntervalStep, built_in=True):
     """Replace a column of PPG signals with ``rr``, the intervals between their pulses.
 
     Each interval gets a confidence from a small neural network, and a doubtful one becomes a gap:
@@ -35,6 +35,7 @@ class PPGIntervals(WaveformInput, IntervalStep):
 
     Parameters
     ----------
+    %(sampling_rate, time, flip)s
     landmark : {"template", "peak", "upstroke", "onset"}, default="template"
         What times a pulse. "template" slides its whole upstroke onto the mean of its neighbours',
         and follows the ECG most closely. The others are single points: the top, the steepest rise
@@ -45,6 +46,7 @@ class PPGIntervals(WaveformInput, IntervalStep):
         gives gaps and a ``DataQualityWarning``. One interval may lie a quarter beyond them.
     min_confidence : float, default=0.5
         From 0 to 1. An interval that is less sure is a gap. 0 keeps every one between two pulses.
+    %(column, on_error, n_jobs, verbose)s
 
     Attributes
     ----------
@@ -59,7 +61,7 @@ class PPGIntervals(WaveformInput, IntervalStep):
 
     Notes
     -----
-    The intervals span the whole recording, so they begin and end with a gap.
+    The ``span`` of the intervals is the whole recording, from end to end.
 
     An early beat that sends no pulse leaves an interval of about twice the usual length. A real
     pause of that length looks the same, and both become gaps. Steps at a steady pace can pass for

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hrv_sklearn.base.interval_input import DOUBTFUL_GAP_SHARE
 from hrv_sklearn.io._atomic import replacing
 from hrv_sklearn.report._chart import WIDTH
 from hrv_sklearn.report._sketch import Sketch
-from hrv_sklearn.series.interval_input import DOUBTFUL_GAP_SHARE
 
 _FOLDER = Path(__file__).parent
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#b8a900", "#7a5195", "#8c613c")

@@ -11,9 +11,10 @@ from sklearn.base import BaseEstimator
 from sklearn.pipeline import Pipeline
 
 from hrv_sklearn import _version
-from hrv_sklearn.series.composites import in_sequence, leaves, parts
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.phases import Cutting
+from hrv_sklearn.base.composites import in_sequence, leaves, parts
+from hrv_sklearn.base.estimator import StoredEstimator
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.reshape.phases import Cutting
 
 PLUMBING = ("features", "column", "drop_empty", "append", "on_error", "n_jobs", "verbose")
 """Parameters that change no value."""
@@ -85,7 +86,7 @@ def _sentences(step: Any) -> list[str]:
 
 def _describe(step: Any) -> str:
     """A step that has a ``_method`` puts its usual settings in words. Others list them all."""
-    is_ours = type(step).__module__.startswith("hrv_sklearn.")
+    is_ours = isinstance(step, StoredEstimator) and step._is_built_in
     words = step._method() if is_ours and hasattr(step, "_method") else ""
     settings = _settings(step, only_changed=bool(words) or not is_ours)
     name = type(step).__name__ + (f" ({settings})" if settings else "")

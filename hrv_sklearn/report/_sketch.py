@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hrv_sklearn.base.single import convert_series
+from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.core.common.batch import FILLED, LEFT_OUT
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.variability.gaps import gap_statistics
+from hrv_sklearn.inputs.intervals import pack_intervals
 from hrv_sklearn.plots._scales import interval_limits, padded
 from hrv_sklearn.preprocessing import IntervalCleaner
 from hrv_sklearn.report._chart import COLUMNS, Canvas, time_until
+from hrv_sklearn.reshape.event_times import is_dated
+from hrv_sklearn.reshape.phases import Phase
 from hrv_sklearn.series import spans
-from hrv_sklearn.series.event_times import is_dated
-from hrv_sklearn.series.intervals import pack_intervals
-from hrv_sklearn.series.phases import Phase
-from hrv_sklearn.series.single import convert_series
-from hrv_sklearn.series.steps import IntervalStep
-from hrv_sklearn.series.types import Intervals, Signal, derive, flags_of
+from hrv_sklearn.series.types import Intervals, Signal, derive, flags_of, with_margins
 
 Sketch = dict[str, Any]
 
@@ -49,6 +49,7 @@ def sketch_recording(series: Any, steps: Sequence[IntervalStep], phases: Sequenc
         recorded = Phase(phase.name, *phase.within(*span)).seconds
         usable = recorded * (1 - figures["gap_share"]) / phase.seconds if figures["beats"] else 0.0
         figures |= {"name": str(phase.name), "missing_share": max(1 - usable, 0.0)}
+    kept, measured = with_margins(kept), with_margins(measured)
     charts = [_tachogram(kept, measured, phases)]
     if isinstance(series, Signal):
         charts += _stretches(series, kept, phases)

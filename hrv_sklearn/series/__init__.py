@@ -1,1 +1,1 @@
-"""Any accepted input becomes validated series; the base classes run kernels over them."""
+"""``Intervals`` and ``Signal``: their clock, their parts and their storage."""

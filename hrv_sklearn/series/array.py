@@ -27,6 +27,17 @@ class SeriesDtype(ExtensionDtype):
         """Parquet files record this, and pandas cannot open one that names a type it lacks."""
         return "object"
 
+    def __eq__(self, other: object) -> bool:
+        """It passes for ``object``, by which programs tell series from numbers.
+
+        Not for ``np.dtype(object)``, though: ``astype(object)`` would then do nothing.
+        """
+        is_object = other is object or (isinstance(other, str) and other in ("object", "O"))
+        return is_object or bool(super().__eq__(other))
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @classmethod
     def construct_array_type(cls) -> Any:
         return SeriesArray
@@ -63,7 +74,7 @@ class SeriesArray(ExtensionArray):
         return iter(self._cells)
 
     def __getitem__(self, key: Any) -> Any:
-        if pd.api.types.is_integer(key):
+        if pd.api.types.is_integer(key) or (type(key) is tuple and any(k is None for k in key)):
             return self._cells[key]
         return type(self)(self._cells[check_array_indexer(self, key)])
 
@@ -71,7 +82,7 @@ class SeriesArray(ExtensionArray):
         key = key[0] if isinstance(key, tuple) and len(key) == 1 else key
         if not pd.api.types.is_integer(key):
             key = check_array_indexer(self, key)
-            is_one = isinstance(value, Intervals | Signal) or is_missing(value)
+            is_one = isinstance(value, Intervals | Signal) or not is_sequence(value)
             value = object_column([value] if is_one else value)
         self._cells[key] = value
 
@@ -86,18 +97,23 @@ class SeriesArray(ExtensionArray):
         return np.array(self._cells, dtype=dtype, copy=copy)
 
     def __arrow_array__(self, type: Any = None) -> Any:
-        return storage.to_arrow(self._cells, self.dtype)
+        return storage.to_arrow(self._cells)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, storage.to_buffers(self._cells)
 
     def __getattr__(self, name: str) -> Any:
-        """What pandas asks for to run ``.str.len()`` or ``.str[:10]``, which work on sequences."""
+        """What ``.values`` had as a NumPy array, and what pandas needs for ``.str.len()``."""
+        if name in ("reshape", "flatten", "flat", "squeeze", "item"):
+            return getattr(self._cells, name)
         if name == "categories":
             return self._cells
         if not name.startswith("_str_"):
             raise AttributeError(name)
         return getattr(pd.arrays.NumpyExtensionArray(self._cells), name)
+
+    def memory_usage(self, deep: bool = False) -> int:
+        return int(pd.Series(self._cells, dtype=object).memory_usage(index=False, deep=deep))
 
     @property
     def nbytes(self) -> int:
@@ -136,6 +152,3 @@ def series_column(cells: Sequence[Any]) -> Any:
 
 def _unpickle(*buffers: Any) -> SeriesArray:
     return SeriesArray(storage.from_buffers(*buffers))
-
-
-storage.register_arrow_type(SeriesDtype())

@@ -5,20 +5,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hrv_sklearn.core.common.batch import LEFT_OUT, TIME_TOLERANCE
+from hrv_sklearn.core.common.batch import LEFT_OUT, MARGIN, TIME_TOLERANCE
 from hrv_sklearn.core.common.compiled import Floats, Integers
-from hrv_sklearn.series.intervals import as_intervals
-from hrv_sklearn.series.types import Intervals, Signal, derive, flags_of
+from hrv_sklearn.series.types import (
+    Intervals,
+    Signal,
+    derive,
+    flags_of,
+    with_margins,
+    without_margins,
+)
 
 Series = TypeVar("Series", Intervals, Signal)
-
-
-def as_series(cell: Any, unit: str) -> Any:
-    """``Intervals``, unless the cell is a ``Signal``."""
-    if isinstance(cell, Intervals | Signal):
-        return cell
-    # Impossible values stay, so that a cleaner can follow; any other transformer refuses them.
-    return as_intervals(cell, unit, allow_bad=True, prefix="")
 
 
 def times_of(series: Intervals | Signal) -> Floats:
@@ -29,11 +27,12 @@ def times_of(series: Intervals | Signal) -> Floats:
 
 def time_span(series: Intervals | Signal) -> tuple[float, float]:
     """When it begins and ends, in seconds. A last sample lasts as long as the one before it."""
+    if isinstance(series, Intervals):
+        return series.span
     if len(series) == 0:
         return series.start, series.start
     last = times_of(series[-2:])
-    last_step = last[-1] - last[0] if isinstance(series, Signal) else 0.0
-    return series.start, float(last[-1] + last_step)
+    return series.start, float(last[-1] + (last[-1] - last[0]))
 
 
 def positions(series: Intervals | Signal, starts: Floats, ends: Floats) -> Integers:
@@ -47,11 +46,13 @@ def positions(series: Intervals | Signal, starts: Floats, ends: Floats) -> Integ
 
 def cut(series: Series, starts: Floats, ends: Floats) -> list[Series]:
     """One series for each span, which lies within the recording."""
-    firsts, stops = positions(series, starts, ends).tolist()
     if isinstance(series, Signal):
-        return [series[first:stop] for first, stop in zip(firsts, stops, strict=True)]
-    spans = zip(firsts, stops, starts.tolist(), ends.tolist(), strict=True)
-    return [_with_own_gaps(series, *span) for span in spans]
+        return [series[first:stop] for first, stop in positions(series, starts, ends).T.tolist()]
+    series = with_margins(series)
+    spans = zip(
+        *positions(series, starts, ends).tolist(), starts.tolist(), ends.tolist(), strict=True
+    )
+    return [without_margins(_with_own_gaps(series, *span)) for span in spans]
 
 
 def pool(series: Series, starts: Floats, ends: Floats) -> Series:
@@ -75,6 +76,7 @@ def stretches(series: Intervals | Signal) -> list[tuple[int, int]]:
 
 def stretch_times(series: Intervals | Signal) -> tuple[Floats, Floats]:
     """When each of those parts begins, and when it ends."""
+    series = with_margins(series) if isinstance(series, Intervals) else series
     spans = [time_span(series[first:stop]) for first, stop in stretches(series)]
     starts, ends = np.reshape(spans, (-1, 2)).T
     return starts, ends
@@ -107,13 +109,14 @@ def _pooled_signal(parts: list[Signal]) -> Signal:
 
 
 def _pooled_intervals(parts: list[Intervals]) -> Intervals:
+    parts = list(map(with_margins, parts))
     pieces = [(parts[0].values, parts[0].times, flags_of(parts[0]))]
     for before, part in pairwise(parts):
         if part.start > before.times[-1] + TIME_TOLERANCE:
             pieces.append((np.array([np.nan]), np.array([part.start]), np.full(1, LEFT_OUT)))
         pieces.append((part.values, part.times, flags_of(part)))
     values, times, flags = map(np.concatenate, zip(*pieces, strict=True))
-    return derive(parts[0], values=values, times=times, flags=flags)
+    return without_margins(derive(parts[0], values=values, times=times, flags=flags))
 
 
 def _with_own_gaps(series: Intervals, first: int, stop: int, start: float, end: float) -> Intervals:
@@ -124,7 +127,7 @@ def _with_own_gaps(series: Intervals, first: int, stop: int, start: float, end: 
     if ends_in_gap and (times[-1] if len(times) else start) < end - TIME_TOLERANCE:
         values, times = np.append(values, np.nan), np.append(times, end)
         if series.flags is not None:  # A rejected interval counts in the part that it ends in.
-            flags = np.append(flags_of(part), series.flags[stop] & LEFT_OUT)
+            flags = np.append(flags_of(part), series.flags[stop] & (LEFT_OUT | MARGIN))
     if len(values) == 0 or not (np.isnan(values[0]) or np.isnan(values[-1])):
         return part
     begins = start if np.isnan(values[0]) else part.start

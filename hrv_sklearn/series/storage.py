@@ -1,8 +1,5 @@
 """Many series as a few flat arrays: for pickles that hash quickly, and for Arrow."""
 
-import contextlib
-import functools
-import sys
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
@@ -11,17 +8,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from hrv_sklearn._arrow import KIND_FIELD, series_type
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.series.cells import is_missing
 from hrv_sklearn.series.types import Intervals, Signal
 
-_ARROW_NAME = "hrv_sklearn.series"
-_KIND = "hrv_series"  # the field that tells our records from other structs
-
 
 def to_buffers(cells: Sequence[Any] | np.ndarray[Any, Any]) -> tuple[Any, ...]:
     """Plain ``Intervals`` end to end; other cells, and the rarer attributes, by position."""
-    own = [cell for cell in cells if type(cell) is Intervals]
+    own = [cell for cell in cells if _is_plain(cell)]
     return (
         np.concatenate([np.empty(0), *(cell.values for cell in own)]),
         np.concatenate([np.empty(0), *(cell.times for cell in own)]),
@@ -30,8 +25,12 @@ def to_buffers(cells: Sequence[Any] | np.ndarray[Any, Any]) -> tuple[Any, ...]:
         if any(cell.flags is not None for cell in own)
         else None,
         _runs([cell.start_time for cell in own]),
-        {at: cell for at, cell in enumerate(cells) if type(cell) is not Intervals},
+        {at: cell for at, cell in enumerate(cells) if not _is_plain(cell)},
     )
+
+
+def _is_plain(cell: Any) -> bool:
+    return type(cell) is Intervals and cell._span is None
 
 
 def from_buffers(
@@ -65,9 +64,9 @@ def _runs(items: Sequence[Any]) -> list[list[Any]]:
     return runs
 
 
-def to_arrow(cells: Sequence[Any] | np.ndarray[Any, Any], dtype: Any) -> Any:
+def to_arrow(cells: Sequence[Any] | np.ndarray[Any, Any]) -> Any:
     pa = import_extra("pyarrow", "io")
-    kind = _arrow_type(dtype)
+    kind = series_type(pa)
     records = [None if is_missing(cell) else _as_record(cell) for cell in cells]
     return pa.ExtensionArray.from_storage(kind, pa.array(records, kind.storage_type))
 
@@ -90,7 +89,7 @@ def _from_scalar(field: Any) -> Any:
 
 def is_record(cell: Any) -> bool:
     """Whether it is one of our series, as polars or a reader without this package gives it."""
-    return type(cell) is dict and _KIND in cell
+    return type(cell) is dict and KIND_FIELD in cell
 
 
 def from_record(record: Any) -> Any:
@@ -98,10 +97,11 @@ def from_record(record: Any) -> Any:
         return record
     values, times = np.asarray(record["values"], np.float64), record["times"]
     start_time = parse_start_time(record["start_time"])
-    if record[_KIND] == "intervals":
+    if record[KIND_FIELD] == "intervals":
         flags = None if record["flags"] is None else np.asarray(record["flags"], np.int8)
         times, start, rounding = np.asarray(times, np.float64), record["start"], record["rounding"]
-        return Intervals.from_parts(values, times, start, rounding, flags, start_time)
+        span = None if (ends := record.get("span")) is None else (float(ends[0]), float(ends[1]))
+        return Intervals.from_parts(values, times, start, rounding, flags, start_time, span)
     rate = None if is_missing(record["sampling_rate"]) else record["sampling_rate"]
     signal = Signal(values, rate, times, start_time=start_time)
     signal.start = record["start"]
@@ -125,22 +125,12 @@ def parse_start_time(text: Any) -> pd.Timestamp | None:
     return pd.Timestamp(time).tz_convert(ZoneInfo(zone)) if zone else pd.Timestamp(time)
 
 
-def register_arrow_type(dtype: Any) -> None:
-    """Let ``pd.read_parquet`` give series. pandas has loaded pyarrow by now, if it is installed."""
-    if sys.modules.get("pyarrow") is not None:
-        _arrow_type(dtype)
-
-
 def _as_record(cell: Any) -> dict[str, Any]:
     if isinstance(cell, Intervals):
-        own = {
-            _KIND: "intervals",
-            "times": cell.times,
-            "rounding": cell.rounding,
-            "flags": cell.flags,
-        }
+        own = {KIND_FIELD: "intervals", "times": cell.times, "rounding": cell.rounding}
+        own |= {"flags": cell.flags, "span": cell._span}
     elif isinstance(cell, Signal):
-        own = {_KIND: "signal", "times": cell.stamps, "sampling_rate": cell.sampling_rate}
+        own = {KIND_FIELD: "signal", "times": cell.stamps, "sampling_rate": cell.sampling_rate}
         own["joins"] = cell.joins
     else:
         raise ValueError(
@@ -149,32 +139,3 @@ def _as_record(cell: Any) -> dict[str, Any]:
         )
     clock = format_start_time(cell.start_time)
     return own | {"values": cell.values, "start": float(cell.start), "start_time": clock}
-
-
-@functools.cache
-def _arrow_type(dtype: Any) -> Any:
-    import pyarrow as pa
-
-    numbers = pa.large_list(pa.float64())
-    fields = {_KIND: pa.string(), "values": numbers, "times": numbers, "start": pa.float64()}
-    fields |= {"start_time": pa.string(), "sampling_rate": pa.float64(), "rounding": pa.float64()}
-
-    class SeriesType(pa.ExtensionType):
-        def __init__(self, storage_type: Any) -> None:
-            super().__init__(storage_type, _ARROW_NAME)
-
-        def __arrow_ext_serialize__(self) -> bytes:
-            return b""
-
-        @classmethod
-        def __arrow_ext_deserialize__(cls, storage_type: Any, serialized: bytes) -> Any:
-            return cls(storage_type)  # polars changes the types of the fields.
-
-        def to_pandas_dtype(self) -> Any:
-            return dtype
-
-    fields |= {"flags": pa.large_list(pa.int8()), "joins": pa.large_list(pa.int64())}
-    kind = SeriesType(pa.struct(fields))
-    with contextlib.suppress(pa.ArrowKeyError):  # The module was reloaded.
-        pa.register_extension_type(kind)
-    return kind

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from hrv_sklearn.core.common.batch import CONFIRMED, LEFT_OUT, MIN_ROUNDING, REJECTED, Flags
+from hrv_sklearn.core.common.batch import CONFIRMED, LEFT_OUT, MARGIN, MIN_ROUNDING, REJECTED, Flags
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.timeline import account_for_time, fill_end_times
 from hrv_sklearn.series.cells import as_numbers, is_missing
@@ -81,6 +81,9 @@ class Intervals(_Series):
         The end of each of ``values``, in seconds.
     start : float
         When the first interval begins, in seconds.
+    span : (float, float)
+        When the recording begins and ends, in seconds. Intervals from a waveform span all of it,
+        and the time before the first of them and after the last counts towards ``gap_share``.
     start_time : Timestamp or None
         The date and time at which ``times`` is 0.
     rejected, lost : ndarray of bool
@@ -109,6 +112,7 @@ class Intervals(_Series):
     rounding: float
     flags: Flags | None
     """None stands for all zeros."""
+    _span: tuple[float, float] | None = None
 
     def __init__(
         self, values: ArrayLike, times: ArrayLike | None = None, *, start_time: Any = None
@@ -123,6 +127,7 @@ class Intervals(_Series):
             self.flags, self.start_time = values.flags, self.start_time or values.start_time
         if isinstance(values, Intervals) and times is None:
             ends, self.start, self.rounding = values.times, values.start, values.rounding
+            self._span = values._span
         else:
             ends = np.empty(len(ms))
             fill_end_times(ms, self.rounding, ends)
@@ -142,13 +147,18 @@ class Intervals(_Series):
         slack: float,
         flags: Flags | None = None,
         start_time: pd.Timestamp | None = None,
+        span: tuple[float, float] | None = None,
     ) -> Self:
         """Wrap float64 arrays that already agree with each other, without a check or a copy."""
         self = cls.__new__(cls)
         self.values, self.times = _read_only(values), _read_only(times)
-        self.start, self.rounding, self.start_time = start, slack, start_time
+        self.start, self.rounding, self.start_time, self._span = start, slack, start_time, span
         self.flags = _read_only(flags) if flags is not None and flags.any() else None
         return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self._span or (self.start, float(self.times[-1]) if len(self) else self.start)
 
     @property
     def slack(self) -> float:
@@ -205,6 +215,7 @@ class Intervals(_Series):
             times=self.times[rows],
             start=float(self.times[first - 1]) if first else self.start,
             flags=np.where(is_kept, flags_of(self), LEFT_OUT)[rows],
+            span=self._span if is_kept.all() else None,
         )
 
     def _mask(self, mask: ArrayLike) -> Booleans:
@@ -217,14 +228,15 @@ class Intervals(_Series):
         return given
 
     def _cut(self, first: int, stop: int, step: int) -> Self:
-        span = slice(first, stop, step)
+        rows = slice(first, stop, step)
         part = self.from_parts(
-            self.values[span],
-            self.times[span],
+            self.values[rows],
+            self.times[rows],
             float(self.times[first - 1]) if first else self.start,
             self.rounding,
-            None if self.flags is None else self.flags[span],
+            None if self.flags is None else self.flags[rows],
             self.start_time,
+            self._span if stop - first == len(self) else None,
         )
         return part if step == 1 else type(self)(part, part.times)  # Skipped beats are dropouts.
 
@@ -234,7 +246,7 @@ class Intervals(_Series):
         numbers = np.concatenate(
             [[self.start, self.rounding], self.values, self.times], dtype="<f8"
         )
-        return _unpickle, (numbers.tobytes(), flags, self.start_time)
+        return _unpickle, (numbers.tobytes(), flags, self.start_time, self._span)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Intervals):
@@ -243,21 +255,21 @@ class Intervals(_Series):
             np.array_equal(self.values, other.values, equal_nan=True)
             and np.array_equal(self.times, other.times)
             and np.array_equal(flags_of(self), flags_of(other))
-            and self.start_time == other.start_time
+            and (self.start_time, self._span) == (other.start_time, other._span)
         )
 
     def __repr__(self) -> str:
         is_nan = np.isnan(self.values)
         gaps = np.count_nonzero(is_nan & (flags_of(self) & LEFT_OUT == 0))
-        duration = self.times[-1] - self.start if len(self) else 0.0
+        duration = self.span[1] - self.span[0]
         return f"Intervals({np.count_nonzero(~is_nan)} intervals, {gaps} gaps, {duration:.1f} s)"
 
 
-def _unpickle(numbers: bytes, flags: bytes, start_time: pd.Timestamp | None) -> Intervals:
+def _unpickle(numbers: bytes, flags: bytes, start_time: Any, span: Any = None) -> Intervals:
     array = np.frombuffer(numbers, "<f8")
     (start, rounding), (values, times) = array[:2].tolist(), array[2:].reshape(2, -1)
     codes = np.frombuffer(flags, np.int8)
-    return Intervals.from_parts(values, times, start, rounding, codes, start_time)
+    return Intervals.from_parts(values, times, start, rounding, codes, start_time, span)
 
 
 def flags_of(series: Intervals) -> Flags:
@@ -265,12 +277,32 @@ def flags_of(series: Intervals) -> Flags:
 
 
 def derive(series: Intervals, **changes: Any) -> Intervals:
-    """A series with other ``values``, ``times``, ``start`` or ``flags``, and the rest the same."""
-    parts = vars(series) | changes
+    """The series with other ``values``, ``times``, ``start``, ``flags`` or ``span``."""
+    parts: dict[str, Any] = vars(series) | {"span": series._span} | changes
     flags = None if parts["flags"] is None else parts["flags"].astype(np.int8, copy=False)
-    return Intervals.from_parts(
-        parts["values"], parts["times"], parts["start"], series.rounding, flags, series.start_time
-    )
+    placed = parts["values"], parts["times"], parts["start"]
+    return Intervals.from_parts(*placed, series.rounding, flags, series.start_time, parts["span"])
+
+
+def with_margins(series: Intervals) -> Intervals:
+    """The series with a NaN for the rest of its span at either end, for code that counts time."""
+    if series._span is None:
+        return series
+    (begin, end), flags = series._span, np.pad(flags_of(series), 1, constant_values=MARGIN)
+    values = np.concatenate([[np.nan], series.values, [np.nan]])
+    times = np.concatenate([[series.start], series.times, [end]])
+    rows = slice(int(begin >= series.start), len(times) - int(end <= times[-2]))
+    padded = {"values": values[rows], "times": times[rows], "flags": flags[rows]}
+    return derive(series, **padded, start=min(begin, series.start), span=None)
+
+
+def without_margins(series: Intervals) -> Intervals:
+    """The reverse of ``with_margins``. A series that holds nothing else keeps them as a gap."""
+    if series.flags is None or not (is_margin := series.flags & MARGIN > 0).any():
+        return series
+    plain = derive(series, flags=series.flags & ~MARGIN)
+    inner: Intervals = plain[int(is_margin[0]) : len(series) - int(is_margin[-1])]
+    return derive(inner, span=series.span) if 0 < len(inner) < len(series) else plain
 
 
 class Signal(_Series):

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from hrv_sklearn.afib import AFibDetector
 from hrv_sklearn.afib._storage import load_model
 from hrv_sklearn.series.types import Intervals
-from scripts.afib_examples import SHARES
-from scripts.train_afib import as_json, make_examples, train
 from tests.afib.rhythms import paroxysm
+from training.afib_examples import SHARES
+from training.train_afib import as_json, make_examples, train
 
 
 def test_training_is_repeatable_and_survives_storage():

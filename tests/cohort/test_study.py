@@ -13,8 +13,8 @@ from sklearn.preprocessing import StandardScaler
 
 import hrv_sklearn as hrv
 from hrv_sklearn import CohortWarning, feature_table
+from hrv_sklearn.base.features import FeatureTransformer
 from hrv_sklearn.cohort._presets import SETS, feature_sets
-from hrv_sklearn.series.features import FeatureTransformer
 from tests.project.estimators import public_estimators
 
 pytestmark = pytest.mark.filterwarnings("error::hrv_sklearn.cohort.CohortWarning")

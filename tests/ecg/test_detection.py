@@ -13,10 +13,10 @@ from hrv_sklearn import (
     functional,
     to_long,
 )
-from hrv_sklearn.core.beats import rpeaks
+from hrv_sklearn.base.waveforms import read_recording
+from hrv_sklearn.core.ecg import rpeaks
 from hrv_sklearn.exceptions import DataQualityWarning
 from hrv_sklearn.functional import detect_rpeaks
-from hrv_sklearn.series.waveforms import read_recording
 from tests.ecg.signals import QRS, SINUS, VENTRICULAR, P, T, draw, errors, intervals, rhythm
 
 pytestmark = pytest.mark.filterwarnings("error::hrv_sklearn.exceptions.DataQualityWarning")
@@ -111,7 +111,7 @@ def test_blocks_do_not_show(monkeypatch):
     whole = intervals(draw(beats))
     monkeypatch.setattr(rpeaks, "_BLOCK", 1500)
     np.testing.assert_allclose(intervals(draw(beats)).values, whole.values, atol=1e-5)
-    np.testing.assert_allclose(whole.values[1:-1], 1000 * np.diff(beats), atol=1)
+    np.testing.assert_allclose(whole.values, 1000 * np.diff(beats), atol=1)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_blocks_do_not_show(monkeypatch):
 def test_heart_rates_scale_the_detector(heart_rates, rate, speed):
     beats = rhythm(50, 60 / rate)
     rr = intervals(draw(beats, 2000, speed=speed), 2000, heart_rates=heart_rates)
-    np.testing.assert_allclose(rr.values[1:-1], 1000 * np.diff(beats), atol=max(1 / speed, 0.3))
+    np.testing.assert_allclose(rr.values, 1000 * np.diff(beats), atol=max(1 / speed, 0.3))
 
 
 @pytest.mark.parametrize(
@@ -166,9 +166,9 @@ def test_normal_only_rejects_the_intervals_of_ectopic_beats(shape):
     lengths[early] *= 0.68
     lengths[early + 1] *= 1.3 if shape is VENTRICULAR else 1.1
     ecg = draw(np.cumsum(lengths), shapes=[shape if k in early else SINUS for k in range(60)])
-    np.testing.assert_allclose(intervals(ecg).values[1:-1], 1000 * lengths[1:], atol=3)
+    np.testing.assert_allclose(intervals(ecg).values, 1000 * lengths[1:], atol=3)
     nn = intervals(ecg, normal_only=True)
-    np.testing.assert_array_equal(np.flatnonzero(nn.rejected), np.sort([*early, *early + 1]))
+    np.testing.assert_array_equal(np.flatnonzero(nn.rejected), np.sort([*early - 1, *early]))
 
     lengths[[0, *early, *early + 1]] = np.nan
     table = TimeDomainFeatures(["rmssd"]).fit_transform(IntervalCleaner().fit_transform([nn]))
@@ -177,7 +177,7 @@ def test_normal_only_rejects_the_intervals_of_ectopic_beats(shape):
 
 def test_normal_only_tells_a_beat_that_is_on_time_by_its_shape():
     ecg = draw(BEATS, shapes=[VENTRICULAR if k == 20 else SINUS for k in range(60)])
-    assert np.flatnonzero(intervals(ecg, normal_only=True).rejected).tolist() == [20, 21]
+    assert np.flatnonzero(intervals(ecg, normal_only=True).rejected).tolist() == [19, 20]
 
 
 def test_the_cleaner_keeps_a_pause_only_if_the_ecg_confirmed_it():

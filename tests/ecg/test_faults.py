@@ -25,7 +25,7 @@ def during(start, stop):
 def test_one_missing_sample_loses_nothing():
     holed = ECG.copy()
     holed[int(BEATS[20] * 250)] = np.nan
-    np.testing.assert_allclose(intervals(holed).values[1:-1], 1000 * np.diff(BEATS), atol=2)
+    np.testing.assert_allclose(intervals(holed).values, 1000 * np.diff(BEATS), atol=2)
 
 
 @pytest.mark.parametrize("seconds", [0.9, 3, 10])
@@ -33,15 +33,15 @@ def test_one_missing_sample_loses_nothing():
 def test_a_hole_or_flat_line_is_one_gap(filler, seconds):
     signal = np.where(during(10, 10 + seconds), filler, ECG)
     found = intervals(signal)
-    assert np.isnan(found.values[1:-1]).sum() == 1
+    assert np.isnan(found.values).sum() == 1
     assert errors(found, BEATS).max() < 2
-    assert (found.start, found.times[-1]) == (0, len(ECG) / 250)
+    assert found.span == (0, len(ECG) / 250)
     assert ecg_intervals(Signal(signal, 250)) == found
 
 
 def test_a_short_hole_that_hides_a_beat_is_a_gap():
     found = intervals(np.where(abs(TIME - BEATS[20]) < 0.06, np.nan, ECG), min_confidence=0)
-    assert np.isnan(found.values[1:-1]).sum() == 1
+    assert np.isnan(found.values).sum() == 1
     assert errors(found, BEATS).max() < 2
 
 

@@ -26,8 +26,8 @@ def shaded(ax):
 def test_the_shading_is_the_gaps_of_the_step():
     ax = plots.beats(ECG, 250, kind="ecg", normal_only=True)
     rr = intervals(ECG)
-    start, noise, _ = np.flatnonzero(rr.lost)
-    expected = [(0, rr.times[start]), rr.times[noise - 1 : noise + 1], BEATS[[39, 41]]]
+    (noise,) = np.flatnonzero(rr.lost)
+    expected = [(0, rr.start), rr.times[noise - 1 : noise + 1], BEATS[[39, 41]]]
     np.testing.assert_allclose(shaded(ax), expected, atol=0.002)
     assert ax.get_legend_handles_labels()[1][1:] == ["Gap", "Ectopic"]
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import sleepecg
 
-from hrv_sklearn.core.beats.rpeaks import ECTOPIC, find_rpeaks
+from hrv_sklearn.base.waveforms import read_recording
+from hrv_sklearn.core.ecg.rpeaks import ECTOPIC, find_rpeaks
 from hrv_sklearn.functional import detect_rpeaks
-from hrv_sklearn.series.waveforms import read_recording
 from tests.ecg.signals import errors, intervals
 from tests.waveforms.recordings import count_matches, f1
 

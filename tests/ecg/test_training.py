@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from hrv_sklearn.core.beats import qrs_detection
+from hrv_sklearn.core.ecg import qrs_detection
 from hrv_sklearn.functional import detect_rpeaks
-from scripts import ecg_examples, train_ecg
 from tests.ecg.signals import draw, rhythm
+from training import ecg_examples, train_ecg
 
 
 def test_an_interval_is_right_if_it_joins_successive_beats_at_their_distance():

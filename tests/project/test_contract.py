@@ -13,8 +13,8 @@ from sklearn.pipeline import FeatureUnion, make_pipeline
 from sklearn.utils import estimator_checks
 
 import hrv_sklearn as hs
-from hrv_sklearn.series.recordings import Recordings
-from hrv_sklearn.series.steps import IntervalStep
+from hrv_sklearn.base.steps import IntervalStep
+from hrv_sklearn.inputs.recordings import Recordings
 from tests.project.estimators import (
     INTERVAL_FEATURES,
     PPG_FEATURES,

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import hrv_sklearn as hs
-from hrv_sklearn._docstrings import ON_INTERVALS, with_parameters
+from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from tests.project.estimators import public_estimators
 
 MODULES = [hs, hs.afib, hs.datasets, hs.functional, hs.io, hs.plots]
@@ -49,20 +49,18 @@ def test_an_estimator_has_an_example_and_points_to_its_relatives(kind):
     assert "See Also\n" in kind.__doc__
 
 
-def test_shared_parameters_come_in_the_signatures_order_and_can_be_overridden():
-    @with_parameters(ON_INTERVALS)
-    def measure(verbose, own, unit):
-        """Summary.
+def test_only_the_parameters_that_a_docstring_names_are_filled_in():
+    @fill_doc(ON_INTERVALS)
+    def measure(own, n_jobs, verbose, unit):
+        """Within 5%.
 
-        Parameters
-        ----------
-        own, unit : str
+        own : str
             Mine.
-
-        Notes
-        -----
-        Last.
+        %(n_jobs, verbose)s
         """
 
-    listed = "verbose : int, default=0\n    Show a progress bar.\nown, unit : str\n    Mine.\n"
-    assert measure.__doc__ == f"Summary.\n\nParameters\n----------\n{listed}\nNotes\n-----\nLast.\n"
+    assert measure.__doc__.splitlines() == [
+        *("Within 5%.", "", "own : str", "    Mine.", "n_jobs : int, optional"),
+        "    The number of joblib workers; -1 uses every core.",
+        *("verbose : int, default=0", "    Show a progress bar."),
+    ]

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from hrv_sklearn.core.beats.pulse_smoothing import LOW_PASSES, low_pass
 from hrv_sklearn.core.common.lanes import WIDTH
 from hrv_sklearn.core.common.statistics import extremes, mean_and_sd
 from hrv_sklearn.core.fractal.dfa import fluctuations
+from hrv_sklearn.core.ppg.pulse_smoothing import LOW_PASSES, low_pass
 
 LENGTHS = range(3, 3 * WIDTH + 2)
 

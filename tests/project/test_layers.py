@@ -1,6 +1,7 @@
 """A layer imports only from itself and from those above it."""
 
 import ast
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,12 @@ from tests.project.estimators import public_estimators
 
 PACKAGE = Path(hrv_sklearn.__file__).parent
 LAYERS = [
-    {"_docstrings", "_optional", "_version", "exceptions"},
+    {"_arrow", "_docstrings", "_moved", "_optional", "_version", "exceptions"},
     {"core"},
     {"series"},
+    {"inputs"},
+    {"base"},
+    {"reshape"},
     {"preprocessing", "features"},
     {"functional", "plots"},
     {"io", "datasets"},
@@ -44,6 +48,42 @@ def test_imports_go_one_way():
     assert upward == []
 
 
+def find_circle(package):
+    """Files that import each other, at any depth of their code; None if there are none."""
+    files = {
+        path.relative_to(package.parent).with_suffix("").parts: path
+        for path in package.rglob("*.py")
+    }
+    files = {name[:-1] if name[-1] == "__init__" else name: path for name, path in files.items()}
+    graph = {
+        name: {tuple(parts if tuple(parts) in files else parts[:-1]) for parts in imports(path)}
+        for name, path in files.items()
+    }
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return sorted({".".join(name) for name in error.args[1]})
+    return None
+
+
+def test_no_files_import_each_other():
+    assert find_circle(PACKAGE) is None
+
+
+def test_a_circle_is_found_behind_an_import_inside_a_function(tmp_path):
+    (formats := tmp_path / "io" / "formats").mkdir(parents=True)
+    (formats / "__init__.py").write_text("from io.formats import edf")
+    (formats / "edf.py").write_text("import io.request")
+    (formats.parent / "request.py").write_text("def check():\n    from io.formats import NAMES")
+    assert find_circle(formats.parent) == ["io.formats", "io.formats.edf", "io.request"]
+
+
+def test_only_a_declaration_makes_an_estimator_built_in():
+    assert all(kind._is_built_in for kind in public_estimators())
+    disguised = type("Mine", (hrv_sklearn.TimeDomainFeatures,), {"__module__": "hrv_sklearn.mine"})
+    assert not disguised._is_built_in
+
+
 def imported_folders(folder, depth):
     paths = PACKAGE.glob(f"{folder}/*.py")
     prefix = ["hrv_sklearn", *folder.split("/")][:depth]
@@ -57,8 +97,8 @@ CORE = {
     "entropy": {"common"},
     "fractal": {"common", "entropy"},
     "rhythm": {"common", "entropy"},
-    "beats": {"common"},
-    "pulse": {"common", "beats", "rhythm"},
+    "ecg": {"common"},
+    "ppg": {"common", "rhythm"},
 }
 
 
@@ -77,7 +117,7 @@ def test_no_class_inherits_from_one_of_ours_twice(kind):
     ours = [base for base in kind.__mro__ if base.__module__.startswith("hrv_sklearn")]
     parents = [parent for base in ours for parent in base.__bases__ if parent in ours]
     assert len(parents) == len(set(parents))
-    assert all(base.__module__.startswith("hrv_sklearn.series") for base in parents)
+    assert all(base.__module__.startswith("hrv_sklearn.base") for base in parents)
 
 
 @pytest.mark.parametrize("library", ["pandas", "sklearn", "joblib", "matplotlib"])

@@ -1,5 +1,6 @@
 """The files of small learned models give what scikit-learn's own estimators give."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,8 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.neural_network import MLPClassifier
 
 import hrv_sklearn
-from hrv_sklearn.core.common.learned import format_model, parse_model
-from scripts.export_model import network_entries, tree_entries
+from hrv_sklearn.core.common.learned import Networks, format_model, parse_model
+from training.export_model import network_entries, tree_entries
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -43,6 +44,20 @@ def test_a_row_scores_the_same_in_any_batch(fitted):
     np.testing.assert_array_equal(np.concatenate(parts), model.scores(X))
 
 
+@pytest.mark.parametrize("widths", [(5, 1), (7, 16, 3), (33, 40, 17, 2)])
+def test_networks_of_any_shape_follow_the_formula_whatever_a_rows_place(widths):
+    rng = np.random.default_rng(0)
+    layers = [rng.normal(size=(n + 1, m)).astype(np.float32) for n, m in pairwise(widths)]
+    X, model = rng.normal(size=(29, widths[0])).astype(np.float32), Networks([layers, layers])
+    expected = X.astype(np.float64)
+    for layer in layers:
+        expected = (expected if layer is layers[0] else expected.clip(0)) @ layer[:-1] + layer[-1]
+    np.testing.assert_allclose(model.scores(X), expected, rtol=1e-4, atol=1e-3)
+    np.testing.assert_array_equal([model.scores(row[None])[0] for row in X], model.scores(X))
+    with pytest.raises(ValueError, match=f"takes {widths[0]} inputs"):
+        model.scores(X[:, 1:])
+
+
 def test_a_file_for_other_inputs_or_of_another_version_is_refused():
     text = format_model("A test.", NAMES, {"trees": [0.5]})
     with pytest.raises(ValueError, match="describes beats otherwise"):
@@ -53,4 +68,4 @@ def test_a_file_for_other_inputs_or_of_another_version_is_refused():
 
 def test_all_models_together_stay_small():
     sizes = [path.stat().st_size for path in Path(hrv_sklearn.__file__).parent.rglob("*.json")]
-    assert 0 < sum(sizes) < 2_000_000
+    assert 0 < sum(sizes) < 3_000_000

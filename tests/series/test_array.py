@@ -1,5 +1,6 @@
 """Columns of series in Parquet, polars and pickles, and in pandas's everyday idioms."""
 
+import io
 import pickle
 import subprocess
 import sys
@@ -97,11 +98,41 @@ IDIOMS = {
     "select objects": lambda t: t.select_dtypes(object),
     "replace": lambda t: t.replace([np.inf, -np.inf], np.nan),
     "compare": lambda t: t == 0,
+    "memory": lambda t: t.memory_usage(deep=True),
+    "info": lambda t: pd.Series(t.info(memory_usage="deep", buf=io.StringIO())),
+    "fill": lambda t: t.reindex([0, 99]).fillna(0),
+    "fill the column": lambda t: t["rr"].reindex([0, 99]).fillna(0),
+    "fill forward": lambda t: t.reindex([0, 99]).ffill(),
+    "reshape": lambda t: pd.DataFrame(t["rr"].values.reshape(-1, 1)),
+    "new axis": lambda t: pd.DataFrame(t["rr"].values[:, None]),
+    "flatten": lambda t: pd.Series(t["rr"].values.flatten()),
+    "not objects": lambda t: t[[c for c in t if t[c].dtype != object]],
+    "dtypes": lambda t: (t.dtypes == "O") & (t.dtypes == "object"),
+    "infer": lambda t: t.infer_objects(),
+    "convert": lambda t: t.convert_dtypes(),
+    "where": lambda t: t.where(t["age"] > 35),
+    "mask": lambda t: t["rr"].mask(t["age"] > 35, 0),
+    "shift": lambda t: t.shift(1)[1:],
+    "melt": lambda t: t.melt("record", ["rr"]),
+    "unstack": lambda t: t.set_index(["record", "start"])["rr"].unstack(),
+    "stack": lambda t: t[["rr"]].stack(),
+    "count": lambda t: t.groupby("record").count(),
+    "numeric mean": lambda t: t.groupby("record").mean(numeric_only=True),
+    "concat objects": lambda t: pd.concat([t.astype({"rr": object}), t]),
+    "concat to nothing": lambda t: pd.concat([t, t[["age"]]]),
+    "append a row": lambda t: changed(t, lambda own: own.loc.__setitem__(99, own.iloc[0])),
+    "combine": lambda t: t.reindex([0, 99]).combine_first(t),
+    "equals": lambda t: pd.Series(t.equals(t.copy())),
+    "to dict": lambda t: pd.DataFrame(t.to_dict("records")),
+    "print": lambda t: pd.Series(len(t.to_string().splitlines())),
+    "round": lambda t: t.round(1),
 }
 
 
 @pytest.mark.parametrize("name", IDIOMS)
 def test_it_behaves_as_a_column_of_objects(windows, name):
-    found, expected = (IDIOMS[name](table) for table in (windows, windows.astype({"rr": object})))
+    plain = windows.astype({"rr": object})
+    assert type(plain["rr"].values) is np.ndarray
+    found, expected = (IDIOMS[name](table) for table in (windows, plain))
     assert found.index.equals(expected.index)
     assert list(map(repr, found.to_numpy().ravel())) == list(map(repr, expected.to_numpy().ravel()))

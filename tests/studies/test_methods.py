@@ -9,9 +9,9 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 import hrv_sklearn as hrv
 from hrv_sklearn import describe_methods
+from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.report._methods import PLUMBING
-from hrv_sklearn.series.features import FeatureTransformer
-from hrv_sklearn.series.steps import IntervalStep
 from tests.project.estimators import case, public_estimators
 
 

@@ -6,10 +6,10 @@ from scipy.optimize import curve_fit
 from scipy.signal import resample_poly
 
 from hrv_sklearn import PPGIntervals, functional
-from hrv_sklearn.core.beats.pulses import find_pulses
-from hrv_sklearn.core.pulse import pulse_contour, two_gaussians
+from hrv_sklearn.base.waveforms import read_recording
+from hrv_sklearn.core.ppg import pulse_contour, two_gaussians
+from hrv_sklearn.core.ppg.pulses import find_pulses
 from hrv_sklearn.datasets._ppg import simulate_ppg
-from hrv_sklearn.series.waveforms import read_recording
 
 ECG_WAVES = (
     (-0.16, 0.12, 0.02), (-0.03, -0.1, 0.008), (0, 1, 0.01), (0.03, -0.2, 0.008), (0.25, 0.3, 0.04)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hrv_sklearn.core.beats import pulses
-from hrv_sklearn.core.beats.pulse_quality import INEXACT, NO_BEAT, RIGHT
+from hrv_sklearn.core.ppg import pulses
+from hrv_sklearn.core.ppg.pulse_quality import INEXACT, NO_BEAT, RIGHT
 from hrv_sklearn.functional import detect_pulses
-from scripts import ppg_examples, train_ppg
 from tests.waveforms.recordings import count_matches, simulated_ppg, sinus_rhythm
+from training import ppg_examples, train_ppg
 
 
 def test_an_interval_is_right_if_it_joins_successive_beats_at_their_distance():

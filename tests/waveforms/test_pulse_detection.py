@@ -38,13 +38,14 @@ def test_finds_every_pulse_either_way_up(rate, beats_a_minute):
 @pytest.mark.parametrize("landmark", ["template", "peak", "upstroke", "onset"])
 def test_intervals_are_finer_than_a_sample(landmark):
     found = intervals(simulated_ppg(RR, 25)[0], 25, landmark=landmark)
-    assert np.abs(found.values[-51:-1] - RR[-51:-1]).mean() < 5  # A sample is 40 ms.
+    assert np.abs(found.values[-50:] - RR[-51:-1]).mean() < 5  # A sample is 40 ms.
 
 
 def test_intervals_lie_between_the_detected_peaks():
     peaks, found = detect_pulses(PPG, 125), intervals(PPG, landmark="peak")
-    np.testing.assert_allclose(found.values, [np.nan, *np.diff(peaks) * 1000, np.nan])
-    np.testing.assert_allclose([found.start, *found.times], [0, *peaks, len(PPG) / 125])
+    np.testing.assert_allclose(found.values, np.diff(peaks) * 1000)
+    np.testing.assert_allclose([found.start, *found.times], peaks)
+    assert found.span == (0, len(PPG) / 125)
 
 
 @pytest.mark.parametrize("mean", [450, 700, 1100])
@@ -101,9 +102,9 @@ def test_a_steady_rhythm_is_found_under_heavy_noise():
 @pytest.mark.parametrize("filler", [np.nan, -20, 0.5, NOISE], ids=["NaN", "off", "held", "noise"])
 def test_an_unusable_stretch_is_a_gap(filler, seconds):
     found = intervals(replaced(filler, seconds))
-    assert np.isnan(found.values[1:-1]).sum() >= 1
+    assert np.isnan(found.values).sum() >= 1
     assert RR.min() - 60 < np.nanmin(found) < np.nanmax(found) < RR.max() + 60
-    assert found.times[-2] == pytest.approx(ONSETS[-1] + 0.07, abs=0.05)
+    assert found.times[-1] == pytest.approx(ONSETS[-1] + 0.07, abs=0.05)
     assert np.isfinite(found.values).sum() >= len(RR) - seconds / 0.8 - 8
 
 
@@ -143,7 +144,7 @@ def test_a_longer_recording_has_the_same_early_pulses():
 def test_no_pulse_is_lost_or_doubled_between_blocks():
     rr = sinus_rhythm(1700)
     found = intervals(simulated_ppg(rr, 25)[0], 25)
-    np.testing.assert_allclose(found.values[1:-1], rr[:-1], atol=30)
+    np.testing.assert_allclose(found.values, rr[:-1], atol=30)
 
 
 def test_uneven_stamps_and_a_dropout():
@@ -151,7 +152,7 @@ def test_uneven_stamps_and_a_dropout():
     frames = np.cumsum(np.random.default_rng(1).integers(15, 60, 1200))
     frames = frames[(frames < 20_000) | (frames > 23_000)]
     found = intervals(Signal(fine[frames], times=frames / 1000), None)
-    assert np.isnan(found.values[1:-1]).sum() == 1
+    assert np.isnan(found.values).sum() == 1
     ends = np.abs(found.times[:, None] - PEAKS).argmin(axis=1)
     assert np.nanmax(np.abs(found.values - RR[ends - 1])) < 25
 

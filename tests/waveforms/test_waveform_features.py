@@ -17,7 +17,7 @@ from hrv_sklearn import (
     TimeDomainFeatures,
     functional,
 )
-from hrv_sklearn.core.pulse.two_gaussians import fit_two_gaussians
+from hrv_sklearn.core.ppg.two_gaussians import fit_two_gaussians
 from hrv_sklearn.exceptions import UndefinedFeatureWarning
 from tests.waveforms import recordings
 from tests.waveforms.recordings import bells, simulated_af, simulated_ppg, sinus_rhythm
@@ -152,7 +152,7 @@ def test_the_contour_of_two_gaussians():
 
 
 def test_a_pulse_without_a_fit_is_counted_and_left_out(monkeypatch):
-    from hrv_sklearn.core.pulse import pulse_stages
+    from hrv_sklearn.core.ppg import pulse_stages
 
     def fail_every_second(*arguments, fit=pulse_stages.fit_pulses):
         table = fit(*arguments)

@@ -1,5 +1,7 @@
 """Many interval series in flat arrays: what the interval kernels loop over."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ LEFT_OUT = 4
 """A NaN for time that the user left out. It parts its neighbours, but it is no gap."""
 CONFIRMED = 8
 """Its ECG shows a normal beat at each end and none between them. It is as it was measured."""
+MARGIN = 16
+"""A NaN for the time of a series' span that lies before its first value or after its last."""
 
 
 class IntervalBatch(NamedTuple):
@@ -36,6 +40,15 @@ class IntervalBatch(NamedTuple):
     rounding: Floats
     """Per row, the input's rounding in ms. Values or differences this close count as equal."""
     flags: Flags
+
+
+def own_values(batch: IntervalBatch) -> Iterator[slice]:
+    """Where the values of each series lie: its row, without the margins."""
+    for first, stop in pairwise(batch.offsets.tolist()):
+        before, after = (
+            (batch.flags[[first, stop - 1]] == MARGIN).tolist() if stop > first else (0, 0)
+        )
+        yield slice(first + before, stop - after)
 
 
 @kernel

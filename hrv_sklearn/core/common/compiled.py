@@ -1,5 +1,6 @@
 """How kernels are compiled, and the array types that they take."""
 
+import contextlib
 import functools
 import hashlib
 import re
@@ -7,10 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
-
-from hrv_sklearn.core.common.dispatch import Kernel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -28,10 +28,30 @@ def kernel(function: _Function) -> _Function:
     There is no ``fastmath``: it would give up NaN handling and exact comparisons. Division by
     zero gives inf or NaN, as in NumPy.
     """
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return cast(_Function, functools.wraps(function)(lambda *_, **__: _refuse_without_jit()))
     # Numba's cache misses a changed callee, and fails on a renamed type. It is filed under this
     # name, so it is not even opened once any source has changed.
     function.__qualname__ += "_" + _sources_digest(Path(function.__code__.co_filename))
-    return cast(_Function, Kernel(function))
+    # Both of these rest on Numba's internals. Without them, a process only starts more slowly.
+    try:
+        from hrv_sklearn.core.common.dispatch import Kernel
+
+        dispatcher: Any = Kernel(function)
+    except Exception:
+        dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    with contextlib.suppress(Exception):
+        from hrv_sklearn.core.common.kernel_cache import KernelCache
+
+        dispatcher._cache = KernelCache(function)
+    return cast(_Function, dispatcher)
+
+
+def _refuse_without_jit() -> None:
+    raise ImportError(
+        "hrv-sklearn needs Numba's compiler, which the environment variable NUMBA_DISABLE_JIT has "
+        "switched off. Unset it, and start Python again."
+    )
 
 
 @functools.cache

@@ -7,8 +7,9 @@ optimises it again. Here a kernel that another kernel calls stays unoptimised un
 import contextlib
 import gc
 import sys
-from collections.abc import Callable, Iterator
-from typing import Any
+import time
+from collections.abc import Callable
+from typing import IO, Any
 
 import numba
 from numba.core import event
@@ -16,40 +17,60 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
-# That shortcut rests on Numba's internals, so releases that it was not tested with go without it.
-_LINKS_ONLY = numba.version_info.short <= (0, 68)
-
 _NOTICE = (
     "hrv-sklearn: compiling for the first use, which takes a little while. Later runs skip it."
 )
+_LONGEST_WAIT = 15.0  # s: few kernels take longer to compile, so the other process may be stopped
 
 
 class Kernel(CPUDispatcher):
     """A function as Python calls it. Other kernels get its ``callee``, from the same source."""
 
+    # This shortcut rests on Numba's internals, so releases that it was not tested with go without.
+    links_only = numba.version_info.short <= (0, 68)
+    waits_for_others = True
+
     def __init__(self, function: Callable[..., Any], *_: Any, **__: Any) -> None:
         # No kernel is called from C, and that wrapper would take a fifth of the time to compile.
-        options = {
-            "nopython": True,
-            "nogil": True,
-            "error_model": "numpy",
-            "no_cfunc_wrapper": True,
-        }
-        kind, pipeline = (_LinkedCallee, _LinkOnly) if _LINKS_ONLY else (_Callee, Compiler)
+        options = {"nopython": True, "nogil": True, "error_model": "numpy"}
+        options["no_cfunc_wrapper"] = True
         inner = options | {"no_cpython_wrapper": True}
-        self.callee = kind(function, targetoptions=inner, pipeline_class=pipeline)
+        self.callee = _Callee(function, targetoptions=inner, pipeline_class=_LinkOnly)
         super().__init__(function, targetoptions=options)
-        with contextlib.suppress(RuntimeError):  # No folder for the cache can be written.
-            self.enable_caching()
 
     @property
     def _numba_type_(self) -> Any:
-        return self.callee._numba_type_
+        return self.callee._numba_type_ if Kernel.links_only else super()._numba_type_
 
     def compile(self, sig: Any) -> Any:
         """Load it from the cache, or else compile it."""
-        with _one_process_at_a_time(self.py_func.__code__.co_filename), _without_collection():
+        with contextlib.ExitStack() as stack:
+            # Without fcntl, as on Windows, or without a cache, each process compiles for itself.
+            with contextlib.suppress(Exception):
+                if not self._cache.holds(sig, self.targetctx):
+                    _take_turn(stack.enter_context(open(self.py_func.__code__.co_filename, "rb")))
+            if gc.isenabled():  # Collecting the compiler's garbage would take a sixth of its time.
+                gc.disable()
+                stack.callback(gc.enable)
+            if Kernel.links_only:
+                with contextlib.suppress(Exception):
+                    return super().compile(sig)
+                Kernel.links_only = False
             return super().compile(sig)
+
+
+def _take_turn(source: IO[bytes]) -> None:
+    """Lock the kernel's source file. A worker that has waited finds the kernel in the cache."""
+    import fcntl
+
+    deadline = time.monotonic() + _LONGEST_WAIT
+    # Without the shortcut a callee is compiled through here too, and would wait for its caller.
+    while Kernel.waits_for_others and Kernel.links_only:
+        with contextlib.suppress(BlockingIOError):
+            return fcntl.flock(source, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(0.05)
+        Kernel.waits_for_others = time.monotonic() < deadline
+    return None
 
 
 class _Callee(CPUDispatcher):
@@ -57,8 +78,6 @@ class _Callee(CPUDispatcher):
         """Numba would compile it again for each constant that it is called with."""
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
-
-class _LinkedCallee(_Callee):
     def add_overload(self, cres: Any) -> None:
         """It has no machine code, so any object can stand for its entry point."""
         key = object()
@@ -101,24 +120,3 @@ class _Announcer(event.Listener):
 
 
 event.register("numba:compile", _Announcer())
-
-
-@contextlib.contextmanager
-def _one_process_at_a_time(source: str) -> Iterator[None]:
-    """A worker that waits for another finds the kernel in the cache. Windows has no such lock."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError, OSError):
-            import fcntl
-
-            fcntl.flock(stack.enter_context(open(source, "rb")), fcntl.LOCK_EX)
-        yield
-
-
-@contextlib.contextmanager
-def _without_collection() -> Iterator[None]:
-    """Searching the compiler's many objects for garbage would take a sixth of its time."""
-    with contextlib.ExitStack() as stack:
-        if gc.isenabled():
-            gc.disable()
-            stack.callback(gc.enable)
-        yield

@@ -10,9 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 
@@ -22,7 +22,7 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 _INDICES = ir.VectorType(_INDEX, WIDTH)
 _OPERATORS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}
-_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 class _LanesType(types.Type):
@@ -33,7 +33,7 @@ _LANES = _LanesType("hrv_sklearn.lanes")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-@_intrinsic
+@intrinsic
 def load(_: Any, values: Any, at: Any) -> Any:
     """``values[at : at + WIDTH]``, or row ``at`` of a table of that width. It is not negative."""
 
@@ -43,7 +43,7 @@ def load(_: Any, values: Any, at: Any) -> Any:
     return (_LANES(values, types.intp), lower) if _is_plain(values) else None
 
 
-@_intrinsic
+@intrinsic
 def load_padded(_: Any, values: Any, at: Any) -> Any:
     """``values[at : at + WIDTH]`` of any series, with NaN for what lies beyond its end."""
 
@@ -70,7 +70,7 @@ def load_padded(_: Any, values: Any, at: Any) -> Any:
     return (_LANES(values, types.intp), lower) if values.ndim == 1 else None
 
 
-@_intrinsic
+@intrinsic
 def store(_: Any, values: Any, at: Any, lanes: Any) -> Any:
     """The reverse of ``load``. A plain number goes to every lane."""
 
@@ -81,7 +81,7 @@ def store(_: Any, values: Any, at: Any, lanes: Any) -> Any:
     return (types.none(values, types.intp, lanes), lower) if _is_plain(values) else None
 
 
-@_intrinsic
+@intrinsic
 def look_up(_: Any, values: Any, positions: Any) -> Any:
     """``values[int(position)]`` for each lane."""
 
@@ -96,19 +96,19 @@ def look_up(_: Any, values: Any, positions: Any) -> Any:
     return (_LANES(values, _LANES), lower) if _is_plain(values) else None
 
 
-@_intrinsic
+@intrinsic
 def whole(_: Any, lanes: Any) -> Any:
     """``float(int(lane))``, for lanes below 2³¹."""
     return _LANES(lanes), _on_vectors(lambda b, a: b.sitofp(b.fptosi(a, _INDICES), _VECTOR))
 
 
-@_intrinsic
+@intrinsic
 def spread(_: Any, number: Any) -> Any:
     """That number in every lane."""
     return _LANES(number), _on_vectors(lambda builder, a: a)
 
 
-@_intrinsic
+@intrinsic
 def root(_: Any, lanes: Any) -> Any:
     def build(builder: Any, a: Any) -> Any:
         kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{WIDTH}f64"
@@ -117,19 +117,19 @@ def root(_: Any, lanes: Any) -> Any:
     return _LANES(lanes), _on_vectors(build)
 
 
-@_intrinsic
+@intrinsic
 def at_most(_: Any, lanes: Any, limit: Any) -> Any:
     """The lower of the two; ``limit`` in place of NaN."""
     return _LANES(lanes, limit), _on_vectors(_choose("<"))
 
 
-@_intrinsic
+@intrinsic
 def at_least(_: Any, lanes: Any, limit: Any) -> Any:
     """The higher of the two; ``limit`` in place of NaN."""
     return _LANES(lanes, limit), _on_vectors(_choose(">"))
 
 
-@_intrinsic
+@intrinsic
 def where_valid(_: Any, lanes: Any, then: Any) -> Any:
     """``then``, and 0 where the lanes are NaN."""
 
@@ -139,7 +139,7 @@ def where_valid(_: Any, lanes: Any, then: Any) -> Any:
     return _LANES(lanes, then), _on_vectors(build)
 
 
-@_intrinsic
+@intrinsic
 def count_below(_: Any, lanes: Any, limit: Any) -> Any:
     def build(builder: Any, a: Any, b: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
@@ -148,17 +148,17 @@ def count_below(_: Any, lanes: Any, limit: Any) -> Any:
     return types.int64(lanes, limit), _on_vectors(build)
 
 
-@_intrinsic
+@intrinsic
 def total_of(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), _fold(ir.IRBuilder.fadd)
 
 
-@_intrinsic
+@intrinsic
 def lowest_of(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), _fold(_choose("<"))
 
 
-@_intrinsic
+@intrinsic
 def highest_of(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), _fold(_choose(">"))
 

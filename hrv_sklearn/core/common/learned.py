@@ -6,6 +6,7 @@ depends on the other rows that come with it.
 
 import functools
 import json
+from collections import namedtuple
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -14,42 +15,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.dense import dense_layer, padded
 
 FORMAT_VERSION = 1
 
-Table = NDArray[np.float32]
+ModelInputs = NDArray[np.float32]
 """One C-contiguous row for each case, and one column for each input."""
 
-Layers = list[Table]
+Layers = list[ModelInputs]
 """For each layer of a network, a row of weights for each input and a last row of biases."""
 
-_BLOCK = 128  # rows at a time. BLAS rounds alike only for matrices of one shape.
+_BLOCK = 128  # rows that descend a tree together
 
 
-class Networks(NamedTuple):
+def input_columns(names: str, after: Any = (-1,)) -> Any:
+    """The column of each named input, which a kernel fills as ``row[COLUMNS.name] = formula``.
+
+    They are numbered on from the group of columns that they come ``after``.
+    """
+    kind: Any = namedtuple("Columns", names)  # type: ignore[misc]
+    return kind(*range(after[-1] + 1, after[-1] + 1 + len(kind._fields)))
+
+
+class Networks:
     """Dense ReLU networks, whose linear outputs are averaged. They take no NaN."""
 
-    members: list[Layers]
-    block: int = _BLOCK
-    """Rows at a time. Fewer suit tables that are mostly small, since a block is padded."""
+    def __init__(self, members: Sequence[Sequence[Any]]) -> None:
+        self.members = [[np.asarray(layer, np.float32) for layer in own] for own in members]
+        self._padded = [list(map(padded, layers)) for layers in self.members]
 
-    @classmethod
-    def parse(cls, members: Sequence[Sequence[Any]]) -> "Networks":
-        return cls([[np.array(layer, np.float32) for layer in layers] for layers in members])
-
-    def scores(self, table: Table) -> Floats:
+    def scores(self, table: ModelInputs) -> Floats:
         """One column for each output: log-odds for two classes, or the logits of several."""
-        n_blocks = -(-len(table) // self.block)
-        blocks = np.zeros((n_blocks, self.block, table.shape[1]), np.float32)
-        blocks.reshape(-1, table.shape[1])[: len(table)] = table
-        total = np.zeros((n_blocks, self.block, self.members[0][-1].shape[1]))
-        for *hidden, last in self.members:
-            signal = blocks
+        table, first = np.ascontiguousarray(table, np.float32), self.members[0]
+        if table.shape[1] != len(first[0]) - 1:
+            raise ValueError(f"The network takes {len(first[0]) - 1} inputs; got {table.shape[1]}.")
+        total = np.zeros((len(table), first[-1].shape[1]))
+        for *hidden, last in self._padded:
+            signal = table
             for layer in hidden:
-                signal = signal @ layer[:-1]
-                _activate(signal.reshape(-1, layer.shape[1]), layer[-1])
-            total += signal @ last[:-1] + last[-1]
-        return total.reshape(-1, total.shape[2])[: len(table)] / len(self.members)
+                signal = dense_layer(signal, layer, 0.0)
+            total += dense_layer(signal, last, -np.inf)[:, : total.shape[1]]
+        return total / len(self.members)
 
 
 class Trees(NamedTuple):
@@ -82,7 +88,7 @@ class Trees(NamedTuple):
         dtypes = ("u4", "u4", "u4", "f4", "?", "u4", "f8")
         return cls(*(np.array(f, dtype).ravel() for f, dtype in zip(fields, dtypes, strict=True)))
 
-    def scores(self, table: Table) -> Floats:
+    def scores(self, table: ModelInputs) -> Floats:
         """One column: the sum of the leaves, which for a classifier is the log-odds."""
         return _sum_leaves(self, np.ascontiguousarray(table, np.float32))[:, None]
 
@@ -108,7 +114,7 @@ def parse_model(text: str, inputs: Sequence[str]) -> tuple[Networks | Trees, dic
         )
     if "trees" in entries:
         return Trees.parse(entries["trees"]), entries
-    return Networks.parse(entries["networks"]), entries
+    return Networks(entries["networks"]), entries
 
 
 def format_model(about: str, inputs: Sequence[str], entries: Mapping[str, Any]) -> str:
@@ -129,17 +135,7 @@ def rounded(array: Any, decimals: int = 5) -> Any:
 
 
 @kernel
-def _activate(signal: Table, biases: Table) -> None:
-    """Add the biases and apply ReLU, in place and in one pass."""
-    for i in range(len(signal)):
-        row = signal[i]
-        for j in range(len(row)):
-            value = row[j] + biases[j]
-            row[j] = value if value > 0 else np.float32(0)
-
-
-@kernel
-def _sum_leaves(trees: Trees, table: Table) -> Floats:
+def _sum_leaves(trees: Trees, table: ModelInputs) -> Floats:
     totals, nodes = np.zeros(len(table)), np.empty(_BLOCK, np.uint32)
     for first in range(0, len(table), _BLOCK):
         rows, sums = table[first : first + _BLOCK], totals[first : first + _BLOCK]

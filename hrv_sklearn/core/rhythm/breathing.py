@@ -7,7 +7,7 @@ context: breathing swings all the intervals around it, and comes again. Boosted 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers, kernel
-from hrv_sklearn.core.common.learned import Table, load_model
+from hrv_sklearn.core.common.learned import ModelInputs, load_model
 from hrv_sklearn.core.common.statistics import count_and_mean, quantile, sort_with_order
 
 MODEL_FILE = "breathing-1.json"
@@ -66,7 +66,7 @@ def _fit_among_breaths(
 
 
 @kernel
-def describe(values: Floats, is_suspect: Booleans, positions: Integers) -> Table:
+def describe(values: Floats, is_suspect: Booleans, positions: Integers) -> ModelInputs:
     """The ``DESCRIPTORS``. All are of logarithms, so they do not depend on the heart rate."""
     table = np.empty((len(positions), _N_DESCRIPTORS), np.float32)
     logs = np.empty(len(values) + 2 * _REACH)
@@ -85,7 +85,7 @@ def describe(values: Floats, is_suspect: Booleans, positions: Integers) -> Table
 
 
 @kernel
-def _describe_one(around: Floats, window: Floats, suspects: int, row: Table) -> None:
+def _describe_one(around: Floats, window: Floats, suspects: int, row: ModelInputs) -> None:
     """``around`` is centred on the interval; ``window`` is as long, but within the series."""
     levels, steps = sort_with_order(window)[0], _ordered_steps(window)
     low, middle, high = quantile(levels, 0.08), quantile(levels, 0.5), quantile(levels, 0.92)
@@ -121,7 +121,7 @@ def _ordered_steps(window: Floats) -> Floats:
 
 
 @kernel
-def _describe_cycles(window: Floats, low: float, high: float, row: Table) -> None:
+def _describe_cycles(window: Floats, low: float, high: float, row: ModelInputs) -> None:
     """The autocorrelation at lags 1 and 2, its least, and its first high peak with that lag."""
     centred = np.empty(len(window))
     for i in range(len(window)):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.inputs.peaks import intervals_from_peaks
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line, check_length
 from hrv_sklearn.io._names import (
     SECONDS,
@@ -21,7 +22,6 @@ from hrv_sklearn.io.table.clock import is_clock
 from hrv_sklearn.io.table.events import holds_events
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.time_columns import counts_rows, stated_start
-from hrv_sklearn.series.peaks import intervals_from_peaks
 from hrv_sklearn.series.types import Intervals
 
 _BEAT_NAME = re.compile(r"[rq]?peaks?|beats?|qrs|rwaves?")

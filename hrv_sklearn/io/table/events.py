@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from hrv_sklearn.inputs.ids import NOT_A_RECORDING
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line
 from hrv_sklearn.io._marks import CLOSES, OPENS, Mark, edge_of
 from hrv_sklearn.io._names import fold, listed, names_id, names_time, parse_name, without_unit
@@ -17,7 +18,6 @@ from hrv_sklearn.io.table.labelled import Labelled, read_labelled
 from hrv_sklearn.io.table.numbers import is_missing
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.text import read_bytes
-from hrv_sklearn.series.ids import NOT_A_RECORDING
 
 _AFFIX = "(?:time|timestamp|zeit|date|datetime|of|phase|event|min|h)*"
 _START = re.compile(rf"{_AFFIX}(?:{OPENS}|from|von|t0|tmin){_AFFIX}")

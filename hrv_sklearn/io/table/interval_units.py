@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.io._errors import ReadError
 from hrv_sklearn.io._names import (
     SECONDS,
@@ -19,7 +20,6 @@ from hrv_sklearn.io._request import Request
 from hrv_sklearn.io.table.agreement import constant_factor
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.time_columns import read_stamps, stated_unit, time_columns
-from hrv_sklearn.series.intervals import as_intervals
 
 _COUNTS = re.compile(r"samples?|ticks?|counts?|points?|frames?")
 _OTHER_UNITS = re.compile(r"[mμu]?v|volts?|bpm|hz|1/min|%|mmhg")

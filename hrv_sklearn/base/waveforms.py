@@ -1,0 +1,203 @@
+"""Signals become waveforms for the detectors, and the beats that they find become intervals."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hrv_sklearn.base.findings import warn
+from hrv_sklearn.core.common.batch import CONFIRMED, MARGIN, MIN_ROUNDING
+from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.waveform import Beats, Waveform
+from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
+from hrv_sklearn.inputs.recordings import Problems, Recordings
+from hrv_sklearn.inputs.signals import as_signal, check_rate_or_time, check_timing, timed_cells
+from hrv_sklearn.series.checks import check_number, check_positive
+from hrv_sklearn.series.spans import seconds_left_out
+from hrv_sklearn.series.types import Intervals, Signal, without_margins
+
+_LOWEST_RATES = {"a PPG": 10.0, "an ECG": 50.0}
+_HIGHEST_RATE = 50_000.0
+_HEART_RATES = (5, 1500)  # a minute: from a diving whale to a shrew
+_LONGEST_JUMP = 7 * 86_400.0  # s
+_IN_SECONDS = "Time stamps must be in seconds: divide those in ms by 1000."
+
+
+class Recording(NamedTuple):
+    """A waveform, and where it lies on the user's clock."""
+
+    waveform: Waveform
+    start: float
+    """The time of its first sample, in seconds."""
+    start_time: pd.Timestamp | None = None
+    left_out: float = 0.0
+    """The seconds of its ``duration`` that lie between the spans of a pooled phase."""
+
+    @property
+    def duration(self) -> float:
+        """In seconds. The last sample lasts as long as the others."""
+        values, stamps, rate = self.waveform
+        return float(stamps[-1] + 1 / rate if len(stamps) else len(values) / rate)
+
+    def intervals(
+        self,
+        beats: Beats,
+        min_confidence: float = 0.0,
+        rejected: Booleans | None = None,
+        confirmed: Booleans | None = None,
+    ) -> Intervals:
+        """The intervals between its beats, with a span from its first sample to its last.
+
+        Each stretch without a sure interval is one gap of lost signal. Of the sure intervals, those
+        that are ``rejected`` become a gap each, as a cleaner's do, and those that are ``confirmed``
+        get that flag.
+        """
+        if len(self.waveform.values) < 2:
+            return Intervals([], start_time=self.start_time)
+        is_sure = ~np.isnan(beats.intervals)
+        if beats.confidence is not None and min_confidence > 0:
+            is_sure &= beats.confidence >= min_confidence
+        if not is_sure.any():
+            ends = np.array([self.start + self.duration])
+            parts = np.array([np.nan]), ends, self.start, MIN_ROUNDING
+            return Intervals.from_parts(*parts, None, self.start_time)
+        # Entry k ends at beat k, and the last one ends with the recording.
+        edges = np.concatenate([[min(beats.times[0], 0)], beats.times, [self.duration]])
+        values = np.pad(np.where(is_sure, beats.intervals, np.nan), 1, constant_values=np.nan)
+        is_sure = np.pad(is_sure, 1)
+        is_kept = is_sure | np.append(is_sure[1:], edges[-1] > edges[-2] or not is_sure[-2])
+        is_kept[0] &= edges[1] > edges[0]
+        ends, start = self.start + edges[1:][is_kept], self.start + float(edges[0])
+        is_flagged = is_sure & (False if confirmed is None else np.pad(confirmed, 1))
+        flags = (CONFIRMED * is_flagged[is_kept]).astype(np.int8)
+        flags[[0, -1]] |= np.int8(MARGIN) * ~is_sure[is_kept][[0, -1]]
+        series = Intervals.from_parts(
+            values[is_kept], ends, start, MIN_ROUNDING, flags, self.start_time
+        )
+        if rejected is not None:
+            series = series.reject(np.pad(rejected, 1)[is_kept])
+        return without_margins(series)
+
+
+class WaveformInput:
+    """Mixin for a ``SeriesEstimator`` of PPGs or ECGs. A chunk is a list of ``Recording``."""
+
+    _default_column: ClassVar[str] = "signal"
+    _kind: ClassVar[str] = "a PPG"
+
+    sampling_rate: float | str | None
+    time: Hashable | None
+    flip: bool | str
+
+    def _check_input_parameters(self) -> None:
+        check_timing(self.sampling_rate, self.time)
+        check_flip(self.flip)
+
+    def _cells(self, recordings: Recordings) -> list[Any]:
+        return timed_cells(recordings, self.sampling_rate, self.time)
+
+    def _pack(self, cells: Sequence[Any]) -> tuple[Any, Problems]:
+        recordings, problems = [], {}
+        for row, cell in enumerate(cells):
+            try:
+                recordings.append(_as_recording(as_signal(*cell), self._kind))
+            except ValueError as error:
+                recordings.append(_as_recording(Signal([]), self._kind))
+                problems[row] = Problem.of(error)
+        return recordings, problems
+
+
+def check_flip(flip: Any) -> None:
+    if not isinstance(flip, bool | np.bool_) and not (isinstance(flip, str) and flip == "auto"):
+        raise ValueError(f'flip must be "auto", True or False; got {flip!r}.')
+
+
+def check_heart_rates(heart_rates: Any) -> tuple[float, float]:
+    """The lowest and the highest rate that the subject can have, in beats a minute."""
+    if not isinstance(heart_rates, tuple | list | np.ndarray) or len(heart_rates) != 2:
+        raise ValueError(f"heart_rates must be (low, high) in beats a minute; got {heart_rates!r}.")
+    low, high = (check_number("Each of heart_rates", rate, *_HEART_RATES) for rate in heart_rates)
+    if low >= high:
+        raise ValueError(f"heart_rates must rise, as (low, high); got {heart_rates!r}.")
+    return low, high
+
+
+def doubt_heart_rate(beats: Beats, heart_rates: Sequence[float]) -> Problem | None:
+    """What to tell the user if a detector gave up beats for their rate."""
+    if beats.rate_outside is None:
+        return None
+    return Problem(
+        f"its heart seems to beat about {beats.rate_outside:.0f} times a minute, outside the range "
+        f"of {heart_rates[0]:g} to {heart_rates[1]:g}, so those beats are gaps.",
+        "Pass the subject's range as heart_rates=(low, high), or check the sampling rate.",
+        "heart_rates",
+    )
+
+
+def warn_of_heart_rate(source: str, beats: Beats, heart_rates: Sequence[float]) -> None:
+    """The same, from a plain function."""
+    if doubt := doubt_heart_rate(beats, heart_rates):
+        warn(f"{source}: The signal is in doubt: {doubt}", DataQualityWarning)
+
+
+def read_recording(signal: Any, sampling_rate: Any, time: Any, kind: str = "a PPG") -> Recording:
+    """One recording, from the arguments of a plain function."""
+    if sampling_rate is not None:
+        check_positive("sampling_rate (in Hz)", sampling_rate)
+        check_rate_or_time(sampling_rate, time)
+    try:
+        return _as_recording(as_signal(signal, sampling_rate, time), kind)
+    except ValueError as error:
+        raise InputError(*Problem.of(error)).located("The signal cannot be used: ") from None
+
+
+def _as_recording(signal: Signal, kind: str) -> Recording:
+    values = np.ascontiguousarray(signal.values).view()
+    values.flags.writeable = False
+    clock = signal.start, signal.start_time
+    if len(values) < 2:
+        return Recording(Waveform(values, np.empty(0), _LOWEST_RATES[kind]), *clock)
+    if signal.stamps is None:
+        stamps, rate = np.empty(0), float(signal.sampling_rate or 0)
+        found, remedy = "its sampling rate is", "Give it in Hz: samples per second."
+    else:
+        stamps, rate = _rising_stamps(signal.stamps)
+        found, remedy = "its time stamps give", _IN_SECONDS
+    if not _LOWEST_RATES[kind] * 0.99 <= rate <= _HIGHEST_RATE:
+        raise ValueError(
+            f"{found} {rate:.4g} Hz, but {kind} needs {_LOWEST_RATES[kind]:g} to "
+            f"{_HIGHEST_RATE:g} Hz. {remedy}"
+        )
+    return Recording(Waveform(values, stamps, rate), *clock, seconds_left_out(signal))
+
+
+def _rising_stamps(given: Floats) -> tuple[Floats, float]:
+    """The stamps from 0 and strictly rising, and their usual rate."""
+    with np.errstate(over="ignore"):
+        stamps = given - given[0]
+        np.round(stamps, 6, out=stamps)  # What is finer is the rounding of a Unix time.
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(stamps)
+    at = int(steps.argmax())
+    if not steps[at] <= _LONGEST_JUMP:
+        raise ValueError(
+            f"its time stamps jump by {steps[at] / 86_400:.4g} days at position {at + 1}. Mend or "
+            f"leave out that stamp, or split the recording there. {_IN_SECONDS}"
+        )
+    if steps.min() > 0:
+        return stamps, 1 / float(np.median(steps, overwrite_input=True))
+
+    # Samples that arrive in packets share a stamp. They are spread up to the next packet.
+    firsts = np.concatenate([[0], np.flatnonzero(steps) + 1])
+    sizes = np.diff(firsts, append=len(stamps))
+    spacings = steps[firsts[1:] - 1] / sizes[:-1]
+    if len(spacings) == 0 or np.median(spacings * sizes[:-1]) > 2:
+        raise ValueError(
+            f"its time stamps take only {len(firsts)} different values for {len(stamps)} samples. "
+            f"{_IN_SECONDS} Store Unix times as float64, or pass sampling_rate= instead."
+        )
+    usual = float(np.median(spacings))
+    spacings = np.append(np.where(spacings < 1.5 * usual, spacings, usual), usual)
+    within = np.arange(len(stamps)) - np.repeat(firsts, sizes)
+    return stamps + within * np.repeat(spacings, sizes), 1 / usual

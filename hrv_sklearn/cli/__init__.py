@@ -1,0 +1,5 @@
+"""The command ``hrv-sklearn``."""
+
+from hrv_sklearn.cli._commands import main
+
+__all__ = ["main"]

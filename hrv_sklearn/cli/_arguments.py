@@ -1,0 +1,223 @@
+"""The commands and options of ``hrv-sklearn``, and their help."""
+
+import argparse
+import ast
+import os
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hrv_sklearn._version import __version__
+
+SOME_FAILED, CANNOT_RUN, INTERRUPTED = 1, 2, 130
+_READ_OPTIONS = ("format", "column", "channel", "unit", "sampling_rate", "decimal", "sheet", "tz")
+LEAST_JUDGED = 0.5  # of a waveform's time: with less, the rest may well have another rhythm
+_CLEANERS = ("adaptive", "median", "range")
+_CONSTANTS = {"true": True, "false": False, "none": None}
+_STATUS = (
+    "exit status: 0 if no recording failed (skipped files do not count), 1 if some did, 2 if "
+    "nothing was done."
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(CANNOT_RUN, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    return make_parser().parse_args(_with_cleaner(words))
+
+
+def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "encoding")}
+    options = {name: value for name, value in given.items() if value is not None}
+    return options | ({"time": None} if arguments.no_times else {})
+
+
+def _with_cleaner(words: Sequence[str]) -> list[str]:
+    """After ``--clean``, a path is a source. Any other word is a method, perhaps mistyped."""
+    spelled = list(words)
+    for at, (word, following) in enumerate(pairwise(words)):
+        is_path = not following.isalpha() or os.path.exists(following)
+        if word == "--clean" and is_path and following not in _CLEANERS:
+            spelled[at] = f"--clean={_CLEANERS[0]}"
+    return spelled
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals and value):
+        raise argparse.ArgumentTypeError(f"give NAME=VALUE, as limits=250,2200; got {text!r}")
+    name = name.replace("-", "_")
+    try:
+        return name, ast.literal_eval(value)
+    except (ValueError, SyntaxError, TypeError):  # It is a word, or several.
+        words = [word.strip() for word in value.split(",")]
+        return name, words if len(words) > 1 else _CONSTANTS.get(value.lower(), value)
+
+
+def _name_or_position(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
+
+
+def _job_count(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"give a number of workers, or -1 for all; got {text!r}")
+    return int(text)
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="hrv-sklearn",
+        description="Heart-rate variability, PPG and ECG features from files of recordings.",
+        epilog="example: hrv-sklearn features cohort/ -o table.csv",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+
+    features = commands.add_parser(
+        "features",
+        help="write a table of features, with one row for each recording",
+        description="Write a table of features, with one row for each recording, phase or window. "
+        "Example: hrv-sklearn features --clean study/ --events events.xlsx --metadata "
+        "subjects.xlsx --report qc.html -o table.xlsx",
+        epilog=_STATUS,
+    )
+    _add_cohort_arguments(features)
+    option = features.add_argument_group("features").add_argument
+    option(
+        "--features",
+        metavar="NAMES",
+        default="time,frequency,nonlinear",
+        help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
+        "frequency, nonlinear, irregularity, afib, and for a PPG sdppg, notch, quality, for an ECG "
+        "atrial (default: %(default)s)",
+    )
+    option(
+        "--clean",
+        nargs="?",
+        const=_CLEANERS[0],
+        choices=_CLEANERS,
+        help="turn artefacts and ectopic beats into gaps (alone, it means %(const)s)",
+    )
+    option("--detrend", action="store_true", help="remove the slow trend, by smoothness priors")
+    option(
+        "--set",
+        dest="settings",
+        action="append",
+        default=[],
+        type=_setting,
+        metavar="NAME=VALUE",
+        help="a parameter of any step, such as max_gap_share=0.2 or limits=250,2200; repeat it for "
+        "more. The name may begin with its step: beats, clean, detrend or a set, as in "
+        "frequency.method=lomb",
+    )
+
+    option = features.add_argument_group("study").add_argument
+    option(
+        "--events",
+        type=_path,
+        metavar="FILE",
+        help="a table of phase, start, and end or duration, with a column id if they differ by "
+        "subject; gives one row for each recording and phase",
+    )
+    option("--no-pool", action="store_true", help="one row for each span of a phase that recurs")
+    option("--duration", type=float, metavar="SECONDS", help="one row for each window this long")
+    option("--step", type=float, metavar="SECONDS", help="between windows (default: --duration)")
+    option("--report", type=_path, metavar="FILE", help="an .html file that shows each recording")
+
+    afib = commands.add_parser(
+        "afib",
+        help="estimate the burden and the episodes of atrial fibrillation",
+        description="Estimate each recording's share of time in atrial fibrillation (burden), and "
+        "its episodes, in seconds. This is for research, not for diagnosis. Example: hrv-sklearn "
+        "afib holter/ -o burden.csv --episodes episodes.csv",
+        epilog=_STATUS,
+    )
+    _add_cohort_arguments(afib)
+    afib.add_argument(
+        "--episodes", type=_path, metavar="FILE", help="a .csv or .parquet file for the episodes"
+    )
+    afib.add_argument(
+        "--min-judged",
+        type=float,
+        metavar="SHARE",
+        help="report the share (0 to 1) of each recording's time that could be judged, and give no "
+        f"burden below this (default: {LEAST_JUDGED} for an ECG or a PPG)",
+    )
+
+    demo = commands.add_parser(
+        "demo",
+        help="train and score an AF classifier, with a search over DFA windows",
+        description="Clean a table, extract features, grid-search the DFA window with folds split "
+        "by subject, and score the subjects outside the search.",
+    )
+    demo.add_argument(
+        "--data", type=_path, metavar="DIR", help="PhysioNet's afdb (default: a simulated cohort)"
+    )
+
+    ahead = commands.add_parser(
+        "compile",
+        help="compile everything now, for an image or a cluster",
+        description="Compile every kernel ahead of its first use, and cache it beside the package "
+        "or in NUMBA_CACHE_DIR. Run it on the kind of processor that will do the work.",
+    )
+    ahead.add_argument(
+        "-j",
+        "--jobs",
+        type=_job_count,
+        default=-1,
+        metavar="N",
+        help="workers (default: every core)",
+    )
+    return parser
+
+
+def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
+    option = parser.add_argument
+    option("sources", nargs="+", metavar="SOURCES", help="folders, files or glob patterns")
+    option(
+        "-o",
+        "--output",
+        type=_path,
+        metavar="FILE",
+        help="a .csv, .xlsx or .parquet file (default: print)",
+    )
+    option(
+        "-j",
+        "--jobs",
+        type=_job_count,
+        metavar="N",
+        help="workers; -1 uses every core (default: 1)",
+    )
+    option("--metadata", type=_path, metavar="FILE", help="subjects, as CSV, xlsx or cardio JSON")
+    option("--metadata-id", metavar="NAME", help="its column of ids (default: found by its name)")
+    option("--cache", type=_path, metavar="DIR", help="keep results here, so that a run can resume")
+    option("-q", "--quiet", action="store_true", help="no progress bar; print only problems")
+
+    option = parser.add_argument_group("reading").add_argument
+    option(
+        "--kind",
+        choices=("intervals", "peaks", "ppg", "ecg"),
+        default="intervals",
+        help="what the files hold (default: %(default)s)",
+    )
+    option("--sampling-rate", type=float, metavar="HZ", help="for files that state none")
+    named: dict[str, Any] = {"type": _name_or_position, "metavar": "NAME"}
+    option("--channel", **named, help="of a waveform (default: the first of that kind)")
+    option("--column", **named, help="of a table of intervals (default: found by its name)")
+    option("--sheet", **named, help="of a workbook (default: the only one with data)")
+    option("--unit", choices=("ms", "s"), help="of intervals (default: by header or median)")
+    option(
+        "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where it is ambiguous"
+    )
+    option("--encoding", metavar="NAME", help="of text files, such as cp1251")
+    option("--format", metavar="NAME", help="such as text, hrm or wfdb (default: by content)")
+    option("--tz", metavar="ZONE", help="the study's time zone, such as Europe/Amsterdam")
+    option("--no-times", action="store_true", help="ignore the time stamps in tables")

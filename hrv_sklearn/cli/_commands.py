@@ -1,0 +1,159 @@
+"""What each command does, and what it prints.
+
+Each imports its work when it runs, so that ``--help`` and a mistyped option are quick.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hrv_sklearn.cli._arguments import (
+    CANNOT_RUN,
+    INTERRUPTED,
+    LEAST_JUDGED,
+    SOME_FAILED,
+    parse,
+    read_options,
+)
+from hrv_sklearn.cli._remedies import for_afib, for_the_shell
+from hrv_sklearn.exceptions import InputError
+
+if TYPE_CHECKING:
+    from hrv_sklearn.cohort._report import Report
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    commands = {"features": _features, "afib": _afib, "compile": _compile, "demo": _demo}
+    try:
+        return commands[arguments.command](arguments)
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except InputError as error:
+        _tell("error", f"{error.where}{for_the_shell(error.problem)}")
+        return CANNOT_RUN
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        _tell("error", str(error) or type(error).__name__)
+        return CANNOT_RUN
+    except KeyboardInterrupt:
+        _tell("stopped", "With --cache, the next run goes on from here.")
+        return INTERRUPTED
+
+
+def _features(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.cohort._presets import feature_sets, peak_settings
+    from hrv_sklearn.io._write_table import as_csv
+    from hrv_sklearn.reshape.phases import Cutting
+
+    transformer = feature_sets(
+        [name.strip().lower() for name in arguments.features.strip(" ,").split(",")],
+        kind=arguments.kind,
+        clean=arguments.clean,
+        detrend=arguments.detrend,
+        settings=peak_settings(arguments.kind, read_options(arguments)) | dict(arguments.settings),
+    )
+    cutting = Cutting(arguments.duration, arguments.step, not arguments.no_pool)
+    study = {"cutting": cutting, "events": arguments.events, "html": arguments.report}
+    report = _run(arguments, transformer, [arguments.output], **study)
+    if arguments.output is None:
+        print(as_csv(report.table).replace("\r\n", "\n"), end="")
+    _write(report.table, arguments.output, arguments.quiet)
+    if arguments.report is not None:
+        report.write_html(arguments.report, for_the_shell)
+        if not arguments.quiet:
+            _tell("wrote", f"{arguments.report}. Open it in a browser.")
+    return SOME_FAILED if report.errors else 0
+
+
+def _afib(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.afib._summary import split_episodes, summary_pipeline
+    from hrv_sklearn.cohort._presets import peak_settings, steps_to_intervals
+
+    outputs = [arguments.output, arguments.episodes]
+    if all(outputs) and outputs[0].resolve() == outputs[1].resolve():
+        raise ValueError("--output and --episodes name the same file. Give each its own.")
+    least = arguments.min_judged
+    if least is None and arguments.kind in ("ecg", "ppg"):
+        least = LEAST_JUDGED
+    steps = steps_to_intervals(arguments.kind, None)
+    for key, value in peak_settings(arguments.kind, read_options(arguments)).items():
+        steps[0].set_params(**{key.removeprefix("beats."): value})
+    report = _run(arguments, summary_pipeline(steps, least), outputs)
+    burden, episodes = split_episodes(report.table)
+    if arguments.output is None:
+        print(burden.reset_index().to_string(index=False, float_format="{:.6g}".format))
+    if not any(outputs) and len(episodes):
+        print(f"\n{episodes.reset_index().to_string(index=False, float_format='{:.1f}'.format)}")
+    _write(burden, arguments.output, arguments.quiet)
+    _write(episodes, arguments.episodes, arguments.quiet)
+    return SOME_FAILED if report.errors else 0
+
+
+def _compile(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.precompile import compile_kernels
+
+    for name in compile_kernels(arguments.jobs):
+        _tell("compiled", name)
+    return 0
+
+
+def _demo(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.demo import run_demo
+
+    for text in run_demo(arguments.data):
+        print(text, flush=True)
+    return 0
+
+
+def _run(
+    arguments: argparse.Namespace, transformer: Any, outputs: list[Path | None], **study: Any
+) -> "Report":
+    from hrv_sklearn.cohort._run import run_cohort
+
+    report = run_cohort(
+        arguments.sources,
+        transformer,
+        **study,
+        metadata=arguments.metadata,
+        metadata_id=arguments.metadata_id,
+        kind=arguments.kind,
+        read_options=read_options(arguments),
+        cache=arguments.cache,
+        n_jobs=arguments.jobs,
+        verbose=not arguments.quiet,
+        outputs=[path for path in outputs if path is not None],
+    )
+    word = for_afib if arguments.command == "afib" else for_the_shell
+    for path, reason in report.skipped.items():
+        _tell("skipped", f"{path}: {word(reason)}")
+    for where, note in report.notes:
+        _tell("warning", f"{where}{word(note)}")
+    if not arguments.quiet and (undefined := report.undefined(word)):
+        _tell("note", undefined)
+    for owner, (where, doubt) in report.doubts():
+        _tell("warning", f"{report.recordings[owner][0]}: {where}{word(doubt)}")
+    for where, problem in report.errors.values():
+        _tell("error", f"{where}{word(problem)}")
+    return report
+
+
+def _write(table: Any, path: Path | None, quiet: bool) -> None:
+    from hrv_sklearn.io._write_table import write_table
+
+    if path is not None:
+        write_table(table, path)
+        if not quiet:
+            _tell("wrote", f"{path}, with {len(table)} rows and {table.shape[1] + 1} columns.")
+
+
+def _tell(label: str, message: str) -> None:
+    line = "".join(letter if letter.isprintable() else " " for letter in message)
+    print(f"hrv-sklearn: {label}: {line}", file=sys.stderr)

@@ -1,1 +1,0 @@
-"""The heartbeats in an ECG or a PPG."""

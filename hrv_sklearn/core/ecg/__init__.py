@@ -1,0 +1,1 @@
+"""The beats and the waves of an ECG."""

@@ -1,0 +1,166 @@
+"""An ECG on the detector's grid, in the three forms that the detector looks at."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.waveform import Span, Waveform, resample
+
+RATE = 125
+"""Points of the grid to a second of an adult's ECG. A faster heart gets a finer grid."""
+
+MARGIN = 2 * RATE
+"""Points before and after a lead's signal, so that no window needs to check its bounds."""
+
+_ADULT_RATES = 25.0, 250.0  # beats a minute, at which a second of ECG is a second to the models
+_GAIN = 2.0**500  # Samples come scaled to at most 1; beside a huge artefact, squares would vanish.
+_ROUNDING = 1e-11  # of the signal's level: what the filters leave of a constant or a ramp
+_QRS = 10  # points (80 ms) to either side, which hold a complex
+_PLAY = 4  # points by which the crests of two complexes that are alike may differ
+_MAINS = 50.0, 60.0  # Hz
+_HUM_PASSES = 1.1 * RATE  # Hz: on a finer grid, the low-pass lets the mains through
+_HUM_REACH = 0.6  # s to either side, which make a notch under 2 Hz wide
+_CHUNK = 1024  # points that stay in the processor's cache while every tap passes over them
+
+
+class Samples(NamedTuple):
+    """Even samples from the time ``start``, of which ``factor`` fall on each point of a grid."""
+
+    values: Floats
+    start: float
+    rate: float
+    """That of the grid, in Hz."""
+    factor: int
+
+
+class Lead(NamedTuple):
+    """Every filter is finite and without delay, so an artefact reaches about a second at most."""
+
+    wave: Floats
+    """From 1.5 to 36 Hz: the waves as a reader sees them, without drift and hum."""
+    band: Floats
+    """From 6 to 28 Hz, where the QRS outweighs P, T and movement."""
+    envelope: Floats
+    """The size of ``band``, smoothed over about a QRS."""
+    start: float
+    """The time of point 0, in seconds."""
+
+
+def grid_rate(heart_rates: tuple[float, float]) -> float:
+    """The rate in Hz at which a heart with this range looks like an adult's at ``RATE``.
+
+    A small heart's waves shorten less than its intervals do, so the upper limit counts double.
+    A narrow range within an adult's says nothing of the waves, and does not slow the grid.
+    """
+    low, high = heart_rates[0] / _ADULT_RATES[0], heart_rates[1] / _ADULT_RATES[1]
+    return RATE * max(math.cbrt(low * high**2), min(low, 1.0))
+
+
+def oversample(waveform: Waveform, span: Span, rate: float) -> Samples:
+    """A span's samples at the lowest multiple of the grid's ``rate`` that loses none of them."""
+    # The grid is fixed to the recording's clock, so a hole does not move the points after it.
+    start = math.ceil(span.start * rate - 1e-6) / rate
+    length = span.length - (start > span.start + 1e-6 / rate)
+    factor = max(math.ceil(waveform.rate / rate - 0.1), 1)
+    values = resample(waveform, span.first, span.last, start, rate * factor, length * factor)[0]
+    return Samples(values, start, rate, factor)
+
+
+def filter_lead(samples: Samples) -> Lead:
+    even = decimate(samples.values, samples.factor)
+    if samples.rate > _HUM_PASSES:
+        even = _remove_hum(even, samples.rate)
+    padded = np.pad(even, MARGIN, mode="edge")
+    wave = padded - convolve(padded, low_pass(1.5, 32))
+    band = convolve(padded, low_pass(28, 16) - low_pass(6, 16))
+    envelope = convolve(np.abs(band), low_pass(0, 7))
+    envelope[envelope < _ROUNDING * np.abs(padded)] = 0
+    for form in (wave, band, envelope):
+        form[:MARGIN] = form[-MARGIN:] = 0
+    return Lead(wave, band, envelope, samples.start - MARGIN / samples.rate)
+
+
+def decimate(fine: Floats, factor: int) -> Floats:
+    """Every ``factor``-th sample, after a filter that also removes mains hum."""
+    reach = 10
+    taps = np.append(_GAIN * low_pass(36 / factor, reach * factor), np.zeros(factor - 1))
+    padded = np.pad(fine, reach * factor, mode="edge")
+    even = np.zeros(len(padded) // factor)
+    for phase in range(factor):
+        even += convolve(padded[phase::factor].copy(), taps[phase::factor].copy())
+    return even[reach:-reach]
+
+
+def _remove_hum(even: Floats, rate: float) -> Floats:
+    """Narrow notches at the mains, which a small heart's QRS shares its frequencies with."""
+    reach = int(_HUM_REACH * rate)
+    seconds, window = np.arange(-reach, reach + 1) / rate, np.hanning(2 * reach + 1)
+    taps = 2 * window / window.sum() * np.cos(2 * np.pi * np.outer(_MAINS, seconds)).sum(axis=0)
+    return even - convolve(np.pad(even, reach, mode="edge"), taps)[reach:-reach]
+
+
+@functools.cache
+def low_pass(cutoff: float, reach: int) -> Floats:
+    """The taps of a windowed sinc that halves ``cutoff`` Hz at ``RATE``."""
+    taps = np.sinc(2 * cutoff / RATE * np.arange(-reach, reach + 1)) * np.hamming(2 * reach + 1)
+    return np.asarray(taps / taps.sum())
+
+
+@kernel
+def convolve(values: Floats, taps: Floats) -> Floats:
+    """The sum of the taps times the values around each one; 0 where they do not all fit."""
+    reach = len(taps) // 2
+    sums = np.zeros(len(values))
+    for first in range(reach, len(values) - reach, _CHUNK):
+        part = sums[first : min(first + _CHUNK, len(values) - reach)]
+        for j, tap in enumerate(taps):
+            shifted = values[first + j - reach :]
+            for i in range(len(part)):
+                part[i] += tap * shifted[i]
+    return sums
+
+
+@kernel
+def largest(values: Floats, first: int, stop: int) -> float:
+    """The largest of sizes, which are not negative, from ``first`` up to ``stop``."""
+    size = 0.0
+    for value in values[first:stop]:
+        size = max(size, value)
+    return size
+
+
+@kernel
+def match(band: Floats, at: int, other: int) -> tuple[float, float]:
+    """How well the complex at ``other`` repeats that at ``at``, and how far on it does so best.
+
+    The first is a correlation, and the second is in points, finer than one.
+    """
+    best, before, after, last, lag = -np.inf, 0.0, 0.0, 0.0, 0
+    for shift in range(-_PLAY, _PLAY + 1):
+        product = _dot(band, at, other + shift)
+        if product > best:
+            best, before, lag = product, last, shift
+        elif shift == lag + 1:
+            after = product
+        last = product
+    scale = np.sqrt(_dot(band, at, at)) * np.sqrt(_dot(band, other + lag, other + lag))
+    if not scale > 0:
+        return 0.0, float(other - at)
+    fraction = (before - after) / (2 * (before - 2 * best + after)) if abs(lag) < _PLAY else 0.0
+    return (best - (before - after) * fraction / 4) / scale, other + lag + fraction - at
+
+
+@kernel
+def _dot(band: Floats, one: int, other: int) -> float:
+    """The sum of products of the complexes at two points."""
+    # Indices that cannot be negative need no test, and three sums do not wait for each other.
+    one, other = max(one - _QRS, 0), max(other - _QRS, 0)
+    first = second = third = 0.0
+    for i in range(0, 2 * _QRS + 1, 3):
+        first += band[one + i] * band[other + i]
+        second += band[one + i + 1] * band[other + i + 1]
+        third += band[one + i + 2] * band[other + i + 2]
+    return first + second + third

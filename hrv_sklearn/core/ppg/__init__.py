@@ -1,0 +1,1 @@
+"""The pulses of a PPG, and their shape."""

@@ -1,0 +1,1 @@
+"""Any accepted ``X`` becomes one validated batch of recordings."""

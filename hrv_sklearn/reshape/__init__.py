@@ -1,0 +1,1 @@
+"""Recordings become other rows: windows, phases, or one row for each beat."""
