@@ -11,8 +11,7 @@ from typing import Any, NoReturn
 from hrv_sklearn._version import __version__
 
 SOME_FAILED, CANNOT_RUN, INTERRUPTED = 1, 2, 130
-_READ_OPTIONS = ("format", "column", "channel", "unit", "sampling_rate", "decimal", "sheet", "tz")
-LEAST_JUDGED = 0.5  # of a waveform's time: with less, the rest may well have another rhythm
+LEAST_JUDGED = 0.5  # If less of a waveform can be judged, the rest may well have another rhythm.
 _CLEANERS = ("adaptive", "median", "range")
 _CONSTANTS = {"true": True, "false": False, "none": None}
 _STATUS = (
@@ -31,13 +30,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "encoding")}
-    options = {name: value for name, value in given.items() if value is not None}
+    names = ("format", "column", "channel", "unit", "sampling_rate", "decimal", "sheet", "tz")
+    options = {n: v for n in (*names, "encoding") if (v := getattr(arguments, n)) is not None}
     return options | ({"time": None} if arguments.no_times else {})
 
 
 def _with_cleaner(words: Sequence[str]) -> list[str]:
-    """After ``--clean``, a path is a source. Any other word is a method, perhaps mistyped."""
+    """Keep a bare ``--clean`` from taking the path that follows it for the name of a method."""
     spelled = list(words)
     for at, (word, following) in enumerate(pairwise(words)):
         is_path = not following.isalpha() or os.path.exists(following)
@@ -72,6 +71,10 @@ def _path(text: str) -> Path:
     return Path(text).expanduser()
 
 
+_FILE: dict[str, Any] = {"type": _path, "metavar": "FILE"}
+_JOBS: dict[str, Any] = {"type": _job_count, "metavar": "N"}
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="hrv-sklearn",
@@ -104,7 +107,7 @@ def make_parser() -> argparse.ArgumentParser:
         nargs="?",
         const=_CLEANERS[0],
         choices=_CLEANERS,
-        help="turn artefacts and ectopic beats into gaps (alone, it means %(const)s)",
+        help="turn artefacts and ectopic beats into gaps (default method: %(const)s)",
     )
     option("--detrend", action="store_true", help="remove the slow trend, by smoothness priors")
     option(
@@ -122,15 +125,14 @@ def make_parser() -> argparse.ArgumentParser:
     option = features.add_argument_group("study").add_argument
     option(
         "--events",
-        type=_path,
-        metavar="FILE",
+        **_FILE,
         help="a table of phase, start, and end or duration, with a column id if they differ by "
         "subject; gives one row for each recording and phase",
     )
-    option("--no-pool", action="store_true", help="one row for each span of a phase that recurs")
-    option("--duration", type=float, metavar="SECONDS", help="one row for each window this long")
-    option("--step", type=float, metavar="SECONDS", help="between windows (default: --duration)")
-    option("--report", type=_path, metavar="FILE", help="an .html file that shows each recording")
+    option("--no-pool", action="store_true", help="give each repeat of a phase its own row")
+    option("--duration", type=float, metavar="SECONDS", help="give each window this long a row")
+    option("--step", type=float, metavar="SECONDS", help="from one window's start to the next")
+    option("--report", **_FILE, help="write an .html report on each recording's quality")
 
     afib = commands.add_parser(
         "afib",
@@ -141,9 +143,7 @@ def make_parser() -> argparse.ArgumentParser:
         epilog=_STATUS,
     )
     _add_cohort_arguments(afib)
-    afib.add_argument(
-        "--episodes", type=_path, metavar="FILE", help="a .csv or .parquet file for the episodes"
-    )
+    afib.add_argument("--episodes", **_FILE, help="a .csv or .parquet file for the episodes")
     afib.add_argument(
         "--min-judged",
         type=float,
@@ -168,36 +168,17 @@ def make_parser() -> argparse.ArgumentParser:
         description="Compile every kernel ahead of its first use, and cache it beside the package "
         "or in NUMBA_CACHE_DIR. Run it on the kind of processor that will do the work.",
     )
-    ahead.add_argument(
-        "-j",
-        "--jobs",
-        type=_job_count,
-        default=-1,
-        metavar="N",
-        help="workers (default: every core)",
-    )
+    ahead.add_argument("-j", "--jobs", **_JOBS, default=-1, help="workers (default: every core)")
     return parser
 
 
 def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument
     option("sources", nargs="+", metavar="SOURCES", help="folders, files or glob patterns")
-    option(
-        "-o",
-        "--output",
-        type=_path,
-        metavar="FILE",
-        help="a .csv, .xlsx or .parquet file (default: print)",
-    )
-    option(
-        "-j",
-        "--jobs",
-        type=_job_count,
-        metavar="N",
-        help="workers; -1 uses every core (default: 1)",
-    )
-    option("--metadata", type=_path, metavar="FILE", help="subjects, as CSV, xlsx or cardio JSON")
-    option("--metadata-id", metavar="NAME", help="its column of ids (default: found by its name)")
+    option("-o", "--output", **_FILE, help="a .csv, .xlsx or .parquet file (default: print it)")
+    option("-j", "--jobs", **_JOBS, help="the number of workers; -1 uses every core (default: 1)")
+    option("--metadata", **_FILE, help="a table of subjects, as CSV, xlsx or cardio JSON")
+    option("--metadata-id", metavar="NAME", help="the metadata's column of ids (default: by name)")
     option("--cache", type=_path, metavar="DIR", help="keep results here, so that a run can resume")
     option("-q", "--quiet", action="store_true", help="no progress bar; print only problems")
 
@@ -208,16 +189,16 @@ def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
         default="intervals",
         help="what the files hold (default: %(default)s)",
     )
-    option("--sampling-rate", type=float, metavar="HZ", help="for files that state none")
+    option("--sampling-rate", type=float, metavar="HZ", help="the rate of files that state none")
     named: dict[str, Any] = {"type": _name_or_position, "metavar": "NAME"}
-    option("--channel", **named, help="of a waveform (default: the first of that kind)")
-    option("--column", **named, help="of a table of intervals (default: found by its name)")
-    option("--sheet", **named, help="of a workbook (default: the only one with data)")
-    option("--unit", choices=("ms", "s"), help="of intervals (default: by header or median)")
+    option("--channel", **named, help="the waveform to read (default: the first of that kind)")
+    option("--column", **named, help="the column that holds the intervals (default: by its name)")
     option(
-        "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where it is ambiguous"
+        "--sheet", **named, help="the workbook's sheet to read (default: the only one with data)"
     )
-    option("--encoding", metavar="NAME", help="of text files, such as cp1251")
-    option("--format", metavar="NAME", help="such as text, hrm or wfdb (default: by content)")
-    option("--tz", metavar="ZONE", help="the study's time zone, such as Europe/Amsterdam")
+    option("--unit", choices=("ms", "s"), help="the intervals' unit (default: by header or size)")
+    option("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: '.' or ','")
+    option("--encoding", metavar="NAME", help="the encoding of text files, such as cp1251")
+    option("--format", metavar="NAME", help="the files' format, such as hrm (default: by content)")
+    option("--tz", metavar="ZONE", help="the time zone of the study, such as Europe/Amsterdam")
     option("--no-times", action="store_true", help="ignore the time stamps in tables")

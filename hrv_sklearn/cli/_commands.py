@@ -34,22 +34,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = {"features": _features, "afib": _afib, "compile": _compile, "demo": _demo}
     try:
         return commands[arguments.command](arguments)
-    except BrokenPipeError:  # The reader, such as head, has seen enough.
+    except BrokenPipeError:  # The program that reads our output, such as head, has closed it.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except InputError as error:
         _tell("error", f"{error.where}{for_the_shell(error.problem)}")
-        return CANNOT_RUN
     except (ValueError, OSError, ImportError, MemoryError) as error:
         _tell("error", str(error) or type(error).__name__)
-        return CANNOT_RUN
     except KeyboardInterrupt:
         _tell("stopped", "With --cache, the next run goes on from here.")
         return INTERRUPTED
+    return CANNOT_RUN
 
 
 def _features(arguments: argparse.Namespace) -> int:
-    from hrv_sklearn.cohort._presets import feature_sets, peak_settings
+    from hrv_sklearn.cohort._presets import feature_sets
     from hrv_sklearn.io._write_table import as_csv
     from hrv_sklearn.reshape.phases import Cutting
 
@@ -58,7 +57,8 @@ def _features(arguments: argparse.Namespace) -> int:
         kind=arguments.kind,
         clean=arguments.clean,
         detrend=arguments.detrend,
-        settings=peak_settings(arguments.kind, read_options(arguments)) | dict(arguments.settings),
+        settings=dict(arguments.settings),
+        read_options=read_options(arguments),
     )
     cutting = Cutting(arguments.duration, arguments.step, not arguments.no_pool)
     study = {"cutting": cutting, "events": arguments.events, "html": arguments.report}
@@ -75,7 +75,7 @@ def _features(arguments: argparse.Namespace) -> int:
 
 def _afib(arguments: argparse.Namespace) -> int:
     from hrv_sklearn.afib._summary import split_episodes, summary_pipeline
-    from hrv_sklearn.cohort._presets import peak_settings, steps_to_intervals
+    from hrv_sklearn.cohort._presets import beat_steps
 
     outputs = [arguments.output, arguments.episodes]
     if all(outputs) and outputs[0].resolve() == outputs[1].resolve():
@@ -83,9 +83,7 @@ def _afib(arguments: argparse.Namespace) -> int:
     least = arguments.min_judged
     if least is None and arguments.kind in ("ecg", "ppg"):
         least = LEAST_JUDGED
-    steps = steps_to_intervals(arguments.kind, None)
-    for key, value in peak_settings(arguments.kind, read_options(arguments)).items():
-        steps[0].set_params(**{key.removeprefix("beats."): value})
+    steps = beat_steps(arguments.kind, read_options(arguments))
     report = _run(arguments, summary_pipeline(steps, least), outputs)
     burden, episodes = split_episodes(report.table)
     if arguments.output is None:

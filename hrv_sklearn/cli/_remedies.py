@@ -2,7 +2,7 @@
 
 from hrv_sklearn.exceptions import Problem
 
-# By argument, or by argument and value. Any other is a parameter of a step, which --set reaches.
+# The key is an argument, or "argument=value". One that is not here is given with --set.
 _REMEDIES = {
     "kind=intervals": "Read it with --kind intervals.",
     "kind=peaks": "Read beat times with --kind peaks, or give the unit of intervals with --unit.",
@@ -34,7 +34,7 @@ _REMEDIES = {
     "step": "Give a longer --step, in seconds.",
     "unit": "Give the unit of its intervals with --unit ms or --unit s.",
 }
-_WITHOUT_SETTINGS = {  # for the command afib, which has neither --set nor --clean
+_WITHOUT_SETTINGS = {  # The command afib has neither --set nor --clean.
     "clean": "Write NaN in the place of such values.",
     "max_gap_share": "Its results describe only the rest. --min-judged 0.75 withholds them.",
     "heart_rates": "Check the sampling rate. The detector knows only the rhythms of people.",

@@ -32,7 +32,7 @@ class Cache:
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str], plan: Plan, options: Any) -> Self | None:
-        """None unless the workers' columns come from this library's code alone."""
+        """The cache, or None if code other than this library's helps to compute the columns."""
         path = Path(folder).expanduser().absolute()
         if path.exists() and not path.is_dir():
             raise ValueError(f"cache must be a folder, but {path} is a file.")
@@ -46,13 +46,12 @@ class Cache:
         return cls(path, joblib.hash([FORMAT, versions, plan.kind, own, options], "sha1"))
 
     def entry(self, source: Source) -> Path:
-        """Named by the content, so a file that is moved is found, and one that is edited is not."""
+        """The entry's name depends on the file's content, so it survives a move but not an edit."""
         content = [source.series]
         if source.path is not None:
             content = [source.path.suffix, *map(_digest, source_files(source.path))]
-        return (
-            self.folder / f"{joblib.hash([self.settings, content, source.events], 'sha1')}{SUFFIX}"
-        )
+        name = joblib.hash([self.settings, content, source.events], "sha1")
+        return self.folder / f"{name}{SUFFIX}"
 
 
 def load_entry(entry: Path) -> Any:

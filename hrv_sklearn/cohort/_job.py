@@ -44,9 +44,9 @@ class Result(NamedTuple):
     findings: Findings | None = None
 
 
-@dataclass(frozen=True, eq=False)  # Dask hashes a task, and waits for ever if it cannot.
+@dataclass(frozen=True, eq=False)  # Dask hangs on a task that cannot be hashed.
 class Job:
-    """Sent to each worker. A call never raises for the fault of one recording."""
+    """The task that each worker runs. A faulty recording gets a problem, and raises no error."""
 
     plan: Plan
     read_options: Mapping[str, Any]
@@ -72,7 +72,7 @@ class Job:
     def _cached(self, cache: Cache, source: Source) -> Result:
         try:
             entry = cache.entry(source)
-        except Exception:  # Reading it will tell what is wrong.
+        except Exception:  # The reader will report what is wrong with the file.
             return self._transform([self._load(source)])
         stored = load_entry(entry)
         if stored is not None and (stored["sketch"] is not None or not self.has_report):
@@ -89,7 +89,7 @@ class Job:
             stored |= {"values": frame.to_numpy().tolist(), "findings": result.findings.as_lists()}
             stored["library"] = library
             try:
-                if cache.entry(source) == entry:  # Or else the file changed while it was read.
+                if cache.entry(source) == entry:  # It differs if the file changed meanwhile.
                     save_entry(entry, stored)
             except (TypeError, OSError) as error:
                 outcome.notes.append(Problem(f"its rows could not be cached ({error})."))
@@ -125,7 +125,7 @@ class Job:
         return outcome, []
 
     def _with_times(self, series: Any, outcome: Outcome) -> Any:
-        """As ``Intervals`` or a ``Signal``, which can be cut."""
+        """The series as ``Intervals`` or a ``Signal``, which have times and so can be cut."""
         if self.plan.kind == "intervals":
             return as_series(series, self.read_options.get("unit", "auto"))
         if self.plan.kind != "peaks":
@@ -137,7 +137,7 @@ class Job:
         return intervals
 
     def _sketch(self, series: Any, source: Source) -> Sketch:
-        """What fails here changes no row. If it matters, it fails again, and is reported then."""
+        """Errors are ignored here: one that affects the table is raised again, and reported."""
         with _guarded(unreported := Outcome()):
             series, phases = self._with_times(series, unreported), []
             with _guarded(unreported):

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hrv_sklearn.cohort._report import Note, first_few
-from hrv_sklearn.cohort._sources import Source, make_ids
+from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import InputError, Problem
 from hrv_sklearn.inputs.ids import as_key
 from hrv_sklearn.inputs.recordings import check_unique_columns, series_columns
@@ -21,38 +21,38 @@ from hrv_sklearn.io._names import find_name, fold, names_id
 from hrv_sklearn.io._request import Request, Zone
 from hrv_sklearn.reshape.events import Events, check_events
 
+Named = Mapping[Hashable, Source]
+"""The recordings, by their ids."""
+Study = Events | dict[str, Events]
+
 
 class Subjects(NamedTuple):
     table: pd.DataFrame
-    """Their columns of single values, with their ids as an index of text."""
+    """The columns that hold single values, indexed by the subjects' ids as text."""
     id_column: Hashable
     phase_column: Hashable | None
 
 
-def read_study(events: Any, tz: Zone, notes: list[Note]) -> Events | dict[str, Events]:
+def read_study(events: Any, tz: Zone, notes: list[Note]) -> Study:
     return check_events(_loaded(events, load_events, notes, tz=tz))[0]
 
 
-def with_events(
-    events: Events | dict[str, Events], sources: Sequence[Source], notes: list[Note]
-) -> list[Source]:
+def with_events(events: Study, named: Named, notes: list[Note]) -> list[Source]:
     if isinstance(events, Events):
-        return [replace(source, events=events) for source in sources]
-    keys = _joined(list(events), sources, ids := make_ids(list(sources)), "events", notes)
+        return [replace(source, events=events) for source in named.values()]
+    keys = _joined(list(events), named, "events", notes)
     if not any(keys):
         raise InputError(
             f"The events are for the ids {first_few(events)}, but the recordings are called "
-            f"{first_few(ids)}.",
+            f"{first_few(named)}.",
             "Use the files' names as ids, or leave that column out if the events apply to all.",
         )
-    pairs = zip(sources, keys, strict=True)
+    pairs = zip(named.values(), keys, strict=True)
     return [replace(source, events=events.get(key or ""), events_id=key) for source, key in pairs]
 
 
-def read_subjects(
-    metadata: Any, id_column: Hashable | None, sources: Sequence[Source], notes: list[Note]
-) -> Subjects:
-    metadata, ids = _loaded(metadata, load_metadata, notes), make_ids(list(sources))
+def read_subjects(metadata: Any, id_column: Hashable, named: Named, notes: list[Note]) -> Subjects:
+    metadata = _loaded(metadata, load_metadata, notes)
     if not isinstance(metadata, pd.DataFrame):
         raise ValueError(
             "metadata must be a DataFrame, or the path of a CSV, xlsx or JSON file; got a "
@@ -61,7 +61,7 @@ def read_subjects(
     check_unique_columns(metadata)
     table = metadata.drop(columns=series_columns(metadata))
     choices = {name: list(map(as_key, own)) for name, own in _id_choices(table, id_column).items()}
-    counts = {name: sum(map(bool, _match(own, sources, ids)[0])) for name, own in choices.items()}
+    counts = {name: sum(map(bool, _match(own, named)[0])) for name, own in choices.items()}
     name = max(counts, key=counts.__getitem__)
     rivals = [other for other, count in counts.items() if count == counts[name] > 0]
     if any(choices[other] != choices[name] for other in rivals):
@@ -78,7 +78,7 @@ def read_subjects(
         table = table.drop(columns=name, errors="ignore")
         table.insert(0, name, table.index.to_flat_index())
     table = table.set_axis(keys).loc[keys != ""]
-    phase = _phase_column(table.drop(columns=name), sources)
+    phase = _phase_column(table.drop(columns=name), named)
     rows = table.index if phase is None else table.index + ": " + table[phase].map(_as_phase).array
     if rows.has_duplicates:
         repeated = first_few(rows[rows.duplicated()].unique())
@@ -91,22 +91,16 @@ def read_subjects(
     return Subjects(table, name, phase)
 
 
-def subject_rows(
-    subjects: Subjects,
-    sources: Sequence[Source],
-    ids: Sequence[Hashable],
-    rows: pd.DataFrame,
-    notes: list[Note],
-) -> pd.DataFrame:
+def subject_rows(subjects: Subjects, named: Named, rows: pd.DataFrame, notes: list[Note]) -> Any:
     """The metadata for each of ``rows``, which is empty where nothing matches."""
     table, id_column, phase_column = subjects
-    found = _joined(list(table.index.unique()), sources, ids, "metadata", notes)
-    note_unmatched(list(table.index.unique()), found, ids, "metadata", notes)
+    found = _joined(list(table.index.unique()), named, "metadata", notes)
+    note_unmatched(list(table.index.unique()), found, named, "metadata", notes)
     keys = [found[owner] for owner in rows["owner"]]
     if phase_column is None:
-        is_shared = pd.Index(found).dropna().has_duplicates or any(s.events for s in sources)
+        is_shared = pd.Index(found).dropna().has_duplicates or any(s.events for s in named.values())
         joined = table.reindex(keys).reset_index(drop=True)
-        return joined if is_shared else joined.drop(columns=id_column)  # Then the index says it.
+        return joined if is_shared else joined.drop(columns=id_column)  # The index has the id.
     pairs = list(zip(keys, map(_as_phase, rows["phase"]), strict=True))
     known = pd.MultiIndex.from_arrays([table.index, table[phase_column].map(_as_phase)])
     if absent := {": ".join(pair): 0 for pair in pairs if all(pair) and pair not in known}:
@@ -116,14 +110,9 @@ def subject_rows(
     return joined
 
 
-def note_unmatched(
-    keys: Sequence[str],
-    found: Sequence[str | None],
-    ids: Sequence[Hashable],
-    what: str,
-    notes: list[Note],
-) -> None:
-    alone = [id_ for id_, key in zip(ids, found, strict=True) if key is None]
+def note_unmatched(keys: list[str], found: Any, named: Named, what: str, notes: list[Note]) -> None:
+    """``found`` holds each recording's key, or None."""
+    alone = [id_ for id_, key in zip(named, found, strict=True) if key is None]
     unused = list(pd.Index(keys).difference(pd.Index(found, dtype=object), sort=False))
     if alone:
         spare = {_skeleton(key): key for key in unused}
@@ -139,7 +128,7 @@ def note_unmatched(
 
 
 def _skeleton(id_: Hashable) -> str:
-    """What ``P3``, ``p-03`` and ``P 003`` share. It is enough for a hint, and not for a join."""
+    """The id without case, punctuation and leading zeros, to hint that ``P3`` may be ``p-03``."""
     return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", fold(str(id_)))
 
 
@@ -150,15 +139,9 @@ def _loaded(table: Any, load: Callable[[Request], Any], notes: list[Note], **opt
     return table
 
 
-def _joined(
-    keys: Sequence[str],
-    sources: Sequence[Source],
-    ids: Sequence[Hashable],
-    what: str,
-    notes: list[Note],
-) -> list[str | None]:
-    found, loosely = _match(keys, sources, ids)
-    if doubtful := _in_doubt(set(keys), sources, found):
+def _joined(keys: Sequence[str], named: Named, what: str, notes: list[Note]) -> list[str | None]:
+    (found, loosely), ids = _match(keys, named), list(named)
+    if doubtful := _in_doubt(set(keys), list(named.values()), found):
         cause = (
             f"Not joined, because the file's name matches one id of the {what} and its folder's "
             f"another: {first_few([ids[at] for at in doubtful])}. Give each recording its own row."
@@ -169,9 +152,9 @@ def _joined(
     return [None if at in doubtful else key for at, key in enumerate(found)]
 
 
-def _phase_column(table: pd.DataFrame, sources: Sequence[Source]) -> Hashable | None:
-    """Where subjects have several rows: ``phase``, or the column that names most of the phases."""
-    events = {source.events for source in sources if source.events}
+def _phase_column(table: pd.DataFrame, named: Named) -> Hashable | None:
+    """If subjects have several rows, the column ``phase``, or the one that names most phases."""
+    events = {source.events for source in named.values() if source.events}
     phases = {_as_phase(phase) for own in events for phase in set(own.phases)}
     if not phases or not table.index.has_duplicates:
         return None
@@ -194,7 +177,7 @@ def _id_choices(table: pd.DataFrame, id_column: Hashable | None) -> dict[Hashabl
             id_column = table.columns[find_name(str(id_column), names, "metadata_id")]
         return {id_column: table[id_column]}
     choices = {name: table[name] for name in table.columns if names_id(str(name))}
-    # An index of numbers without a name is what is left of the row numbers.
+    # An unnamed index of integers holds row numbers, perhaps filtered, and no ids.
     is_row_number = pd.api.types.is_integer_dtype(table.index) and table.index.name is None
     if not is_row_number or table.columns.empty:
         return {None: table.index} | choices
@@ -217,7 +200,7 @@ def _names_of(source: Source, id_: Hashable) -> Iterator[str]:
 
 
 def _beginnings(name: str) -> list[str]:
-    """``12_1`` may be a recording of subject 12."""
+    """The name, and its parts up to each separator: ``12_1`` may belong to subject 12."""
     cuts = [cut.start() for cut in re.finditer(r"(?<=.)[-_ .]", name)]
     return [as_key(name[:cut]) for cut in (len(name), *reversed(cuts))]
 
@@ -235,14 +218,12 @@ def _in_doubt(keys: set[str], sources: Sequence[Source], found: list[str | None]
     return doubtful
 
 
-def _match(
-    keys: Sequence[str], sources: Sequence[Source], ids: Sequence[Hashable]
-) -> tuple[list[str | None], list[str]]:
+def _match(keys: Sequence[str], named: Named) -> tuple[list[str | None], list[str]]:
     """Each recording's key or None, and the pairs that differ in letter case or leading zeros."""
-    names = [list(_names_of(source, id_)) for source, id_ in zip(sources, ids, strict=True)]
+    names = [list(_names_of(source, id_)) for id_, source in named.items()]
     known = set(keys) - {""}
     found = [next((name for name in own if name in known), None) for own in names]
-    # A spreadsheet turns 007 into 7. One that has kept zeros means what it says.
+    # A spreadsheet turns 007 into 7. If any id has kept its zeros, that has not happened.
     has_zeros = any(re.fullmatch(r"0\d+", key) for key in known)
     loosen: Callable[[str], str] = fold if has_zeros else _without_zeros
     spare = defaultdict(list)

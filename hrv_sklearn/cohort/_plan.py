@@ -17,18 +17,18 @@ from hrv_sklearn.base.composites import first_steps, in_sequence, interval_steps
 from hrv_sklearn.base.estimator import SeriesEstimator
 from hrv_sklearn.base.features import NO_COLUMN_LEFT
 from hrv_sklearn.cohort import _steps
-from hrv_sklearn.cohort._presets import kind_of, steps_to_intervals
+from hrv_sklearn.cohort._presets import beat_steps, kind_of
 from hrv_sklearn.features import FunctionFeatures
 from hrv_sklearn.inputs.recordings import as_pandas
 
 
 class Rows(NamedTuple):
-    """What is on its way through the steps."""
+    """A table on its way through the steps."""
 
     frame: pd.DataFrame
     steps_done: int = 0
     library: str = "pandas"
-    """Whose table the last step gave: ``X.mean()`` of an array is not that of a DataFrame."""
+    """The library of the last step's output, which the next step gets in the same form."""
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,16 @@ class Plan:
     """The first transformer that sees the series. Its ``unit`` or ``sampling_rate`` applies."""
     steps: list[Any]
     n_own: int
-    """So many leading steps are this library's, and fitted: fitting teaches them nothing."""
+    """The number of leading steps that are this library's. They are fitted, and learn nothing."""
     n_separable: int
-    """So many can take a recording by itself, as long as they are handed series."""
+    """The number of leading steps that can transform one recording without the others."""
     names: list[Hashable]
     """The columns after this library's leading steps."""
     droppable: list[bool]
-    """For each of those, whether it goes if it is NaN throughout the cohort."""
+    """For each of those columns, whether it is dropped if it is NaN throughout the cohort."""
     can_cache: bool
     to_intervals: list[Any]
-    """The steps whose work the report shows."""
+    """The steps that find and clean the intervals which the report shows."""
 
     def in_worker(self, rows: Rows) -> Rows:
         rows = run_steps(self.steps[rows.steps_done : self.n_own], rows)
@@ -98,17 +98,14 @@ def make_plan(transformer: Any, kind: str) -> Plan:
         rows = run_steps([steps[at]], rows)
     n_separable = n_own = rows.steps_done
     for step in [] if any(_are_numbers(rows)) else steps[n_own:]:
-        if (_steps.learns(step) and not _steps.is_fitted(step)) or _steps.has_steps_on_numbers(
-            step
-        ):
+        has_to_learn = _steps.learns(step) and not _steps.is_fitted(step)
+        if has_to_learn or _steps.has_steps_on_numbers(step):
             break
         n_separable += 1
     own = [leaf for step in steps[:n_own] for leaf in leaves(step)]
     can_cache = all(_are_numbers(rows)) and FunctionFeatures not in map(type, own)
     names = list(rows.frame) if n_own else []
-    shown = interval_steps(transformer) or (
-        [] if kind == "signal" else steps_to_intervals(kind, None)
-    )
+    shown = interval_steps(transformer) or ([] if kind == "signal" else beat_steps(kind, {}))
     return Plan(kind, column, entry, steps, n_own, n_separable, names, droppable, can_cache, shown)
 
 

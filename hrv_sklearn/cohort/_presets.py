@@ -63,12 +63,15 @@ def feature_sets(
     clean: str | None = None,
     detrend: bool = False,
     settings: Mapping[str, Any] | None = None,
+    read_options: Mapping[str, Any] | None = None,
 ) -> Any:
-    """From files of this kind, the named sets and columns; those of one set stand together.
+    """The transformer that gives the named sets and columns, for files of this kind.
 
     ``settings`` are parameters of the steps, as ``"limits"`` or ``"frequency.window"``.
     """
-    chain = _named_steps(kind, clean, detrend)
+    chain = dict(zip(["beats"], beat_steps(kind, read_options or {}), strict=False))
+    chain |= {"clean": IntervalCleaner(clean)} if clean else {}
+    chain |= {"detrend": IntervalDetrender()} if detrend else {}
     sets = {name: make() for name, make in SETS.items()}
     suited = {name: step for name, step in sets.items() if kind_of(step) in ("intervals", kind)}
     targets = {key: _set(key, value, chain | suited) for key, value in (settings or {}).items()}
@@ -94,23 +97,13 @@ def feature_sets(
     return _side_by_side([("intervals", intervals), *of_waveforms]) if of_waveforms else intervals
 
 
-def peak_settings(kind: str, read_options: Mapping[str, Any]) -> dict[str, Any]:
-    """A file of peaks is read as bare numbers, so their unit or rate is for the first step."""
-    names = ("sampling_rate", "unit") if kind == "peaks" else ()
-    return {f"beats.{name}": read_options[name] for name in names if name in read_options}
-
-
-def steps_to_intervals(kind: str, clean: str | None) -> list[Any]:
-    """Beat detection unless the files hold intervals, and cleaning by the method ``clean``."""
-    return list(_named_steps(kind, clean, False).values())
-
-
-def _named_steps(kind: str, clean: str | None, detrend: bool) -> dict[str, Any]:
+def beat_steps(kind: str, read_options: Mapping[str, Any]) -> list[Any]:
+    """The step that turns files of this kind into intervals, unless they hold intervals."""
     if kind == "signal":
         raise ValueError('Without a transformer, say which waveform it is: kind="ppg" or "ecg".')
-    steps: dict[str, Any] = {"beats": _DETECTORS[kind]()} if kind in _DETECTORS else {}
-    steps |= {"clean": IntervalCleaner(clean)} if clean else {}
-    return steps | ({"detrend": IntervalDetrender()} if detrend else {})
+    # A file of peaks is read as bare numbers, so the step has to know their unit or rate.
+    names = {"sampling_rate", "unit"} & set(read_options) if kind == "peaks" else ()
+    return [_DETECTORS[kind](**{n: read_options[n] for n in names})] if kind in _DETECTORS else []
 
 
 def _after_steps(chain: Mapping[str, Any], parts: list[tuple[str, Any]]) -> Any:
@@ -129,7 +122,7 @@ def _after_steps(chain: Mapping[str, Any], parts: list[tuple[str, Any]]) -> Any:
 def _look_up(name: str, sets: Mapping[str, Any], clean: str | None) -> dict[str, list[str]]:
     """The columns that one name stands for, by their set."""
     if name in sets:
-        # A cohort's recordings are often long enough for segments; cleaning should leave a trace.
+        # A cohort's recordings are often long enough for SDANN. gap_share shows what was cleaned.
         extra = ["sdnn_index", "sdann", *(["gap_share"] if clean else [])] if name == "time" else []
         return {name: [*select_columns(sets[name]._measures(), sets[name].features), *extra]}
     columns = {key: list(declared_columns(step._measures())) for key, step in sets.items()}
@@ -160,7 +153,7 @@ def _set(key: str, value: Any, steps: Mapping[str, Any]) -> list[str]:
         known = known if prefix else [one.partition(".")[2] for one in known]
         cause = f"No step here has the parameter {key!r}.{spelling_hint(key, known)}"
         raise InputError(f"{cause} The steps are {', '.join(steps)}.", argument="settings")
-    if len(set(map(repr, owners.values()))) > 1:  # Steps that share a meaning share a default.
+    if len(set(map(repr, owners.values()))) > 1:  # Equal defaults suggest an equal meaning.
         choices = " or ".join(f"{name}.{parameter}" for name in owners)
         raise ValueError(f"{key!r} means something else to each step. Name one: {choices}.")
     for name in owners:

@@ -20,7 +20,7 @@ Note = tuple[str, Problem]
 """How a message begins (a file's name and a colon, or nothing), and what it has to say."""
 
 Wording = Callable[[Problem], Problem]
-"""Puts a remedy in the terms of another front end than Python."""
+"""Rewords a remedy for another front end, such as the command line."""
 
 
 class CohortWarning(UserWarning):
@@ -37,9 +37,9 @@ class Report:
     findings: Findings
     """What the steps found wrong with the rows that did not fail."""
     rows: list[tuple[int, Hashable | None]]
-    """For each of those, the position of its recording, and its phase."""
+    """For each row that did not fail, the position of its recording, and its phase."""
     starts: list[float]
-    """And when each starts, if the table says so."""
+    """When each of those rows starts; empty if the table has no column ``start``."""
 
     @cached_property
     def errors(self) -> dict[Hashable, Note]:
@@ -52,13 +52,11 @@ class Report:
         return self.cohort_notes + own
 
     def undefined(self, word: Wording = Problem._make) -> str:
-        undefined = {
-            (name, word(why)): rows for (name, why), rows in self.findings.undefined.items()
-        }
-        return describe_undefined(Findings(undefined=undefined), self._label, len(self.rows))
+        found = {(name, word(why)): rows for (name, why), rows in self.findings.undefined.items()}
+        return describe_undefined(Findings(undefined=found), self._label, len(self.rows))
 
     def doubts(self) -> Iterator[tuple[int, Note]]:
-        """One for each recording, which is given by its position, and each kind of doubt."""
+        """A note for each recording and kind of doubt, with the recording's position."""
         kinds: dict[tuple[int, str], dict[int, Problem]] = {}
         for row, doubt in sorted(self.findings.doubts, key=lambda item: item[0]):
             kinds.setdefault((self.rows[row][0], doubt.remedy), {}).setdefault(row, doubt)
@@ -80,7 +78,7 @@ class Report:
             )
         if self.skipped:
             path, reason = next(iter(self.skipped.items()))
-            names = [f"{file.parent.name}/{file.name}" for file in self.skipped]
+            names = list(map(_short, self.skipped))
             parts.append(
                 f"{len(names)} of the files hold something else, and have no row: "
                 f"{first_few(names)}. {path.name}: {reason}"
@@ -101,27 +99,24 @@ class Report:
             Entry(str(id_), o.sketch or {}, str(word(o.problem)) if o.problem else "", own)
             for (id_, _, o), own in zip(self.recordings, remarks, strict=True)
         ]
-        skipped = [
-            (f"{p.parent.name}/{p.name} has no row: ", why) for p, why in self.skipped.items()
-        ]
-        notes = [f"{where}{word(problem)}" for where, problem in self.cohort_notes + skipped]
+        notes = [f"{where}{word(problem)}" for where, problem in self.cohort_notes]
+        notes += [f"{_short(path)} has no row: {word(why)}" for path, why in self.skipped.items()]
         notes += filter(None, [self.undefined(word)])
         write_html(path, entries, notes, self.table.attrs["methods"], len(self.skipped))
 
     def _place(self, row: int) -> str:
         """A row's phase, and when its window starts."""
-        phase, start = self.rows[row][1], self.starts[row] if self.starts else None
-        parts = [
-            "" if phase is None else str(phase),
-            "" if start is None else f"the part from {start:g} s",
-        ]
-        return ": ".join(filter(None, parts))
+        phase, window = self.rows[row][1], self.starts and f"the part from {self.starts[row]:g} s"
+        return ": ".join(str(part) for part in (phase, window or None) if part is not None)
 
     def _label(self, row: int) -> Hashable:
         owner, phase = self.rows[row]
-        return (
-            self.recordings[owner][0] if phase is None else f"{self.recordings[owner][0]}: {phase}"
-        )
+        id_ = self.recordings[owner][0]
+        return id_ if phase is None else f"{id_}: {phase}"
+
+
+def _short(path: Path) -> str:
+    return f"{path.parent.name}/{path.name}"
 
 
 def first_few(items: Collection[object]) -> str:

@@ -18,7 +18,7 @@ from hrv_sklearn.cohort._job import Job, Outcome, Result, locally
 from hrv_sklearn.cohort._plan import Plan, make_plan
 from hrv_sklearn.cohort._presets import known_columns
 from hrv_sklearn.cohort._report import Note, Report
-from hrv_sklearn.cohort._sources import Source, find_sources, make_ids
+from hrv_sklearn.cohort._sources import Source, by_id, find_sources
 from hrv_sklearn.cohort._workers import run_job
 from hrv_sklearn.exceptions import InputError, Problem
 from hrv_sklearn.io._load import check_format
@@ -31,7 +31,7 @@ from hrv_sklearn.series.checks import check_choice, check_n_jobs
 _KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "signal")
 _SHARED_OPTIONS = ("format", "time", "tz", "sampling_rate", "decimal", "encoding", "sheet")
 _OWN_OPTIONS = {"intervals": ("column", "unit"), "peaks": ("column", "channel", "unit")}
-# Events in a file of any other kind are the marks of a recording.
+# A file of events with another suffix is a recording with marks, and stays in the cohort.
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _WHOLE = Cutting()
 _NOT_CACHED = Problem(
@@ -56,7 +56,7 @@ def run_cohort(
     outputs: Collection[Path] = (),
     html: Path | None = None,
 ) -> Report:
-    """``feature_table``, with a report for its warning. The files are about to be written."""
+    """The work of ``feature_table``. ``outputs`` are the files that the caller will write."""
     check_choice("kind", kind, _KINDS)
     check_n_jobs(n_jobs)
     with locally():
@@ -67,9 +67,9 @@ def run_cohort(
     notes: list[Note] = []
     if events is not None:
         events = _join.read_study(events, cutting.tz, notes)
-        found = _join.with_events(events, found, notes)
+        found = _join.with_events(events, by_id(found), notes)
     if metadata is not None:
-        metadata = _join.read_subjects(metadata, metadata_id, found, notes)
+        metadata = _join.read_subjects(metadata, metadata_id, by_id(found), notes)
 
     settings = sorted(options.items()), cutting, events is None
     store = None if cache is None else Cache.open(cache, plan, settings)
@@ -90,30 +90,29 @@ def run_cohort(
             outcomes.append(outcome)
     _check_some(kept, skipped)
 
-    ids = make_ids(kept)
-    rows = _rows(outcomes)
-    index = pd.Index(ids, name="id", tupleize_cols=False).take(rows["owner"])
+    named, rows = by_id(kept), _rows(outcomes)
+    index = pd.Index(list(named), name="id", tupleize_cols=False).take(rows["owner"])
     good = rows[rows["is_good"]]
     features, findings = _pool(plan, results, index.take(good.index))
     has_start = cutting.duration is not None or (job.has_events and not cutting.pool)
     parts = [rows[["phase"] * job.has_events + ["start"] * has_start]]
     if isinstance(events, dict):
-        _join.note_unmatched(list(events), [s.events_id for s in kept], ids, "events", notes)
+        _join.note_unmatched(list(events), [s.events_id for s in kept], named, "events", notes)
     if metadata is not None:
         taken = ("id", "start", *parts[0], *features)
-        subjects = _join.subject_rows(metadata, kept, ids, rows, notes)
+        subjects = _join.subject_rows(metadata, named, rows, notes)
         parts.append(subjects.rename(columns={name: f"metadata_{name}" for name in taken}))
     parts.append(features.set_axis(good.index).reindex(rows.index))
     table = pd.concat(parts, axis=1).set_axis(index)
     table.attrs["methods"] = describe_study(transformer, cutting, has_phases=job.has_events)
-    recordings = list(zip(ids, kept, outcomes, strict=True))
+    recordings = list(zip(named, kept, outcomes, strict=True))
     owners = list(zip(good["owner"], good["phase"], strict=True))
     starts, skipped = good["start"].tolist() if has_start else [], dict(sorted(skipped.items()))
     return Report(table, recordings, skipped, notes, findings, owners, starts)
 
 
 def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dict[str, Any]:
-    """What was given, over the unit or the rate that the transformer was given."""
+    """The reader's options. The transformer's unit or sampling rate is their default."""
     allowed = (*_OWN_OPTIONS.get(plan.kind, ("channel",)), *_SHARED_OPTIONS)
     if unknown := [name for name in given if name not in allowed]:
         raise InputError(
@@ -131,7 +130,7 @@ def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dic
 def _find(
     sources: Any, plan: Plan, metadata: Any, events: Any, outputs: Collection[Path], html: Any
 ) -> tuple[list[Source], dict[Path, Problem]]:
-    """The recordings, without the study's other files. No output may take the place of either."""
+    """The recordings, without the study's other files. Raises if an output would replace one."""
     sheets = _as_paths(metadata) + [p for p in _as_paths(events) if p.suffix.lower() in _TABLES]
     earlier = [path for path in outputs if is_earlier_output(path, known_columns())]
     wants_signal = plan.kind not in ("intervals", "peaks")

@@ -30,7 +30,7 @@ class Source:
     path: Path | None = None
     series: Any = None
     id: Hashable | None = None
-    """If the caller gave one. Otherwise it is made from the path."""
+    """The id that the caller gave. Without one, it is made from the path."""
     root: Path | None = None
     """The folder that was searched, unless the caller named the file."""
     events: Events | None = None
@@ -41,7 +41,7 @@ class Source:
 def find_sources(
     sources: Any, wants_signal: bool, leave_out: Collection[Path] = ()
 ) -> tuple[list[Source], dict[Path, Problem]]:
-    """The recordings in a stable order, and why other files that might be some are not."""
+    """The recordings in a stable order, and the reason for skipping each other file."""
     if isinstance(sources, pd.DataFrame):
         raise ValueError(
             "sources is a table, whose other columns a transformer would not see. Pass its series "
@@ -58,17 +58,18 @@ def find_sources(
             "sources must be a folder, a glob pattern, a list of paths, or a mapping of ids to "
             "series or paths, and not empty. Give series their ids, as in dict(enumerate(series))."
         )
-    is_alone = len(entries) == 1
     left_out = {path.resolve() for path in leave_out}
     found: dict[Path, Source] = {}
     for entry in entries:
-        for source in _expand(Path(entry).expanduser(), must_exist=is_alone):
+        for source in _expand(Path(entry).expanduser(), must_exist=len(entries) == 1):
             assert source.path is not None
             if source.path.resolve() not in left_out:
                 found.setdefault(source.path, source)
     skipped: dict[Path, Problem] = {}
     kept = []
-    for path, source in _one_for_each_record(found).items():
+    for path, source in found.items():
+        if (header := main_file(path)) != path and header in found:
+            continue  # The header stands for all the files of its record.
         if source.root is not None and (reason := _reason_to_skip(path, wants_signal)):
             skipped[path] = Problem(reason)
         else:
@@ -76,11 +77,11 @@ def find_sources(
     return kept, skipped
 
 
-def make_ids(sources: list[Source]) -> list[Hashable]:
-    """The given ids; or file names without suffix, with as much of the path as tells them apart."""
+def by_id(sources: list[Source]) -> dict[Hashable, Source]:
+    """A file without a given id is named by its stem, and enough of its path to be unique."""
     paths = [source.path for source in sources if source.path is not None and source.id is None]
     if not paths:
-        return [source.id for source in sources]
+        return {source.id: source for source in sources}
     root = Path(os.path.commonpath([path.parent for path in paths]))
     stems = [_stem(path) for path in paths]
     folders = [path.parent.relative_to(root) for path in paths]
@@ -91,7 +92,8 @@ def make_ids(sources: list[Source]) -> list[Hashable]:
         [path.relative_to(root).as_posix() for path in paths],
     ]
     unique = next(ids for ids in choices if len(set(ids)) == len(paths))
-    return [os.fsencode(id_).decode(errors="backslashreplace") for id_ in unique]
+    ids = [os.fsencode(id_).decode(errors="backslashreplace") for id_ in unique]
+    return dict(zip(ids, sources, strict=True))
 
 
 def _is_path(value: Any) -> bool:
@@ -99,7 +101,7 @@ def _is_path(value: Any) -> bool:
 
 
 def _absolute(path: Any) -> Path:
-    """Workers may have another working folder. Links keep their own names."""
+    """Workers may have another working folder. Links are not resolved, since they name ids."""
     return Path(os.path.abspath(Path(path).expanduser()))
 
 
@@ -129,7 +131,7 @@ def _expand(entry: Path, *, must_exist: bool) -> Iterator[Source]:
         matches = [root]
     elif must_exist and not entry.exists() and main_file(entry) == entry:
         raise FileNotFoundError(f"There is no file or folder {str(entry)!r}.")
-    else:  # A file that is missing from a list costs only its row.
+    else:  # A listed file that is missing gets a row of NaN, and stops nothing.
         yield Source(_absolute(entry))
         return
     files = {file for match in matches for file in _files_in(match, ())}
@@ -148,18 +150,8 @@ def _files_in(path: Path, parents: tuple[Path, ...]) -> Iterator[Path]:
                 yield from _files_in(child, (*parents, real))
 
 
-def _one_for_each_record(found: dict[Path, Source]) -> dict[Path, Source]:
-    """A header stands for the other files of its recording."""
-    mains = {path: main_file(path) for path in found}
-    return {
-        path: source
-        for path, source in found.items()
-        if mains[path] == path or mains[path] not in found
-    }
-
-
 def _reason_to_skip(path: Path, wants_signal: bool) -> str:
-    """What the name alone shows. The readers tell the rest by the content."""
+    """A reason that shows in the file's name. The readers find those in its content."""
     if reason := reason_to_pass_over(path):
         return reason
     if wants_signal and names_intervals(path.stem):

@@ -1,4 +1,4 @@
-"""What a transformer's parts say about where it can run."""
+"""Questions about a transformer that decide whether it can run in a worker."""
 
 from typing import Any
 
@@ -55,7 +55,7 @@ def has_steps_on_numbers(step: Any) -> bool:
 
 
 def droppable_columns(step: Any) -> list[bool] | None:
-    """For each column of a step of ours, whether ``drop_empty`` applies; None if that is hidden."""
+    """For each column of our own step, whether ``drop_empty`` applies; None if that is unknown."""
     if not learns(step):
         return [False] * len(step.get_feature_names_out())
     if isinstance(step, FeatureTransformer):

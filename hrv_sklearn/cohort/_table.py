@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hrv_sklearn.cohort._presets import feature_sets, peak_settings
+from hrv_sklearn.cohort._presets import feature_sets
 from hrv_sklearn.cohort._run import run_cohort
 from hrv_sklearn.reshape.event_times import Zone
 from hrv_sklearn.reshape.phases import Cutting
@@ -108,7 +108,7 @@ def feature_table(
     """
     check_flag("return_errors", return_errors)
     if transformer is None:
-        transformer = feature_sets(kind=kind, settings=peak_settings(kind, read_options or {}))
+        transformer = feature_sets(kind=kind, read_options=read_options)
     html = None if report is None else Path(report).expanduser()
     result = run_cohort(
         sources,

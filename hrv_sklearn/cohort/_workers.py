@@ -13,12 +13,12 @@ from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.io.formats.wfdb import BEAT_SUFFIXES
 from hrv_sklearn.series.cells import is_sequence
 
-_DEATHS = ("TerminatedWorkerError", "KilledWorker")  # joblib's own, and Dask's
+_DEATHS = ("TerminatedWorkerError", "KilledWorker")  # What joblib and Dask raise if a worker dies.
 _DIED = Problem(
     "its worker died twice, as when a library crashes or the memory runs out.",
     "Check the file; if it is very large, use fewer workers.",
 )
-_BYTES_PER_VALUE = 5  # of text, which is what short recordings come as
+_BYTES_PER_VALUE = 5  # In a text file, which is the usual format of short recordings.
 _MOST_THREADS = 4
 
 
@@ -46,7 +46,7 @@ def run_job(job: Job, sources: Sequence[Source], n_jobs: int | None) -> Iterator
 
 
 def _alone(job: Job, source: Source, n_jobs: int | None, prefer: str) -> list[Result]:
-    for _ in range(2):  # It may not have begun before, and one death can be chance.
+    for _ in range(2):  # A single death may be chance, so the recording gets a second try.
         for results in list(_until_a_death(job, [[source]], n_jobs, prefer)):
             return list(results)
     return [Result([Outcome(problem=_DIED)])]
@@ -61,7 +61,7 @@ def _until_a_death(job: Job, tasks: Any, n_jobs: int | None, prefer: str) -> Ite
 
 
 def _size(source: Source) -> int:
-    """About how many values it holds. A header tells nothing of that, so it counts as large."""
+    """Estimate the number of values. A file other than text is taken to be large."""
     if source.path is None:
         return len(source.series) if is_sequence(source.series) else 0
     is_text = source.path.suffix.lower() in (".txt", ".csv", ".tsv") and source.path.is_file()

@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype, is_numeric_dtype
 
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.io._atomic import replacing
@@ -15,34 +16,29 @@ from hrv_sklearn.io._write_workbook import write_workbook
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")  # noqa: RUF001
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_MIXED = ("mixed", "mixed-integer")
 _LIBRARIES = {".csv": None, ".parquet": "pyarrow", ".xlsx": "xlsxwriter"}
 
 
-def check_output(
-    path: Path, inputs: Iterable[Path], suffixes: Collection[str] = _LIBRARIES
-) -> None:
-    """Raise now for what would stop the writing, and not after the work."""
+def check_output(path: Path, inputs: list[Path], suffixes: Collection[str] = _LIBRARIES) -> None:
+    """Raise before the work begins if its result could not be written."""
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"The name {str(path)!r} must end in {' or '.join(suffixes)}.")
     if library := _LIBRARIES.get(path.suffix.lower()):
         import_extra(library, "io")
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise ValueError(
-            f"{path} cannot be written. Name a file in a folder that you can write to."
-        )
+        raise ValueError(f"{path} cannot be written. Name a file in a folder that is writable.")
     if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise ValueError(f"{path} is one of the inputs. Give the output another name.")
 
 
 def is_earlier_output(path: Path, results: set[str]) -> bool:
-    """Whether a file is headed as ``write_table`` heads it: by an id, results and no intervals."""
+    """Whether the file is a table of ours: it has an id and results, and no intervals."""
     try:
         first, *others = _header(path)
-    except Exception:  # It is absent, or whatever its library cannot read.
+    except Exception:  # The file is absent, or its library cannot read it.
         return False
-    has_results = others == ["start", "end", "duration"] or not {"burden", *results}.isdisjoint(
-        others
-    )
+    has_results = others == ["start", "end", "duration"] or bool({"burden", *results} & {*others})
     return first == "id" and has_results and not any(map(names_intervals, set(others) - results))
 
 
@@ -63,11 +59,12 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         if path.suffix.lower() == ".xlsx":
             write_workbook(table, partial, table.attrs.get("methods"))
         elif path.suffix.lower() == ".parquet":
-            mixed = [name for name, cells in table.items() if _is_mixed(cells)]
+            # A Parquet column has one type, but metadata from JSON may mix text and numbers.
+            mixed = [name for name, cells in table.items() if infer_dtype(cells) in _MIXED]
             table.astype(dict.fromkeys(mixed, "string")).to_parquet(partial)
         else:
             text = as_csv(table)
-            # Without the mark, Excel takes other letters than ASCII for a legacy code page.
+            # Without a byte-order mark, Excel would read UTF-8 as a legacy code page.
             partial.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
 
 
@@ -75,15 +72,10 @@ def as_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     safe = table.rename(index=_as_text, columns=_as_text)
     for at, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if not is_numeric_dtype(dtype):
             safe.isetitem(at, [_as_text(cell) for cell in table.iloc[:, at]])
     # With this line ending, a cell that holds either of its characters is quoted.
     return str(safe.to_csv(lineterminator="\r\n"))
-
-
-def _is_mixed(cells: pd.Series) -> bool:
-    """Text beside numbers, as JSON may hold. A Parquet column has one type."""
-    return bool(pd.api.types.infer_dtype(cells) in ("mixed", "mixed-integer"))
 
 
 def _as_text(cell: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Results for people: tables in files, the methods paragraph, and the report on quality."""
+"""The methods paragraph, and the report on the quality of the recordings."""
 
 from hrv_sklearn.report._methods import describe_methods
 

@@ -12,14 +12,14 @@ from hrv_sklearn.series.types import Intervals
 
 WIDTH = 1000
 COLUMNS = WIDTH // 2
-"""Where more values would be drawn than can be seen, each of these columns sums up its own."""
+"""A series with more values than can be seen is summed up in this many columns."""
 
-_LETTER = 6.5  # the width of one in a label
+_LETTER = 6.5  # The width of a label's letter.
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """Maps seconds and values to whole units of a picture. What lies beyond is put on the edge."""
+    """Maps seconds and values to the pixels of a picture. Points outside are put on its edge."""
 
     begin: float
     end: float
@@ -43,12 +43,12 @@ class Canvas:
         return {
             "height": self.height,
             "label": axis.label,
-            "times": _ticks(self.x(times), [axis.text(time, length) for time in times.tolist()]),
-            "levels": _ticks(self.y(levels), [f"{level:g}" for level in levels.tolist()]),
+            "times": [(int(self.x(time)), axis.text(time, length)) for time in times.tolist()],
+            "levels": [(int(self.y(level)), f"{level:g}") for level in levels.tolist()],
         }
 
     def line(self, times: Floats, values: Floats) -> str:
-        """It is broken at NaN."""
+        """A line through the values, with a break at each NaN."""
         known = np.flatnonzero(~np.isnan(values))
         points = np.stack([self.x(times[known]), self.y(values[known])], axis=1).astype(np.int64)
         moves = np.diff(points, axis=0, prepend=np.zeros((1, 2), np.int64)).tolist()
@@ -91,7 +91,7 @@ class Canvas:
         return f"M0 {self.height}{steps}H{WIDTH}V{self.height}z" if steps else ""
 
     def band(self, name: str, starts: Floats, ends: Floats) -> dict[str, Any]:
-        """A strip above the picture, which is named where its widest part has the room."""
+        """A phase's strip above the picture. Each span that is wide enough gets the name."""
         lefts, rights = self.x(starts), self.x(ends)
         spans = dict.fromkeys(zip(lefts.tolist(), (rights - lefts).clip(1).tolist(), strict=True))
         middles = [left + width / 2 for left, width in spans if width > _LETTER * len(name)]
@@ -104,7 +104,3 @@ def time_until(moments: Floats, series: Intervals, is_counted: Booleans) -> Floa
     edges = np.append(series.start, series.times)
     totals = np.append(0, np.cumsum(np.diff(edges) * is_counted))
     return np.asarray(np.interp(moments, edges, totals))
-
-
-def _ticks(places: Floats, labels: list[str]) -> list[tuple[int, str]]:
-    return list(zip(map(int, places), labels, strict=True))

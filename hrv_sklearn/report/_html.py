@@ -30,12 +30,12 @@ class Entry(NamedTuple):
 
     @property
     def is_cleaned(self) -> bool:
-        """By a step of this job, or before it."""
+        """Whether a cleaner ran, in this job or before it."""
         return bool(self.sketch.get("is_cleaned") or self.sketch.get("rejected_share"))
 
     @property
     def badness(self) -> tuple[bool, float, int]:
-        """Where there are phases, what happens between them does not count."""
+        """The sort key. With phases, the time between them does not count."""
         phase = self.worst_phase
         share = self.sketch.get("gap_share", 1.0) if phase is None else phase["missing_share"]
         return bool(self.error), round(share, 3), len(self.remarks)

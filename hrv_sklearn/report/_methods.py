@@ -54,7 +54,7 @@ def describe_methods(transformer: Any) -> str:
 
 
 def describe_study(transformer: Any, cutting: Cutting, *, has_phases: bool) -> str:
-    """The same, with how the recordings were cut."""
+    """The paragraph of ``describe_methods``, which also says how the recordings were cut."""
     if isinstance(transformer, type) or not any(
         hasattr(transformer, name) for name in ("fit", "transform")
     ):

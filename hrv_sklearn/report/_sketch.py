@@ -26,8 +26,8 @@ from hrv_sklearn.series.types import Intervals, Signal, derive, flags_of, with_m
 Sketch = dict[str, Any]
 
 _TACHOGRAM_HEIGHT, _WAVEFORM_HEIGHT = 170, 90
-_MOST_JOINED = 3 * COLUMNS  # intervals that are drawn one by one
-_MOST_DOTS = 300  # rejected intervals that are drawn one by one
+_MOST_JOINED = 3 * COLUMNS  # Up to this many intervals are drawn one by one.
+_MOST_DOTS = 300  # Up to this many rejected intervals are drawn as dots.
 _STRETCH_BEATS, _STRETCH_SECONDS = 12, (1.0, 10.0)
 
 
@@ -40,7 +40,7 @@ def sketch_recording(series: Any, steps: Sequence[IntervalStep], phases: Sequenc
     if not found or not np.diff(span := spans.time_span(found[0])) > 0:
         return {}
     measured, judged = found[0], found[-1]
-    # What is drawn was measured: neither filled in nor detrended.
+    # The pictures show the measured values, and not those that were filled in or detrended.
     is_kept = (flags_of(judged) & FILLED == 0) & (judged.values > 0) & (judged.values < np.inf)
     kept = derive(judged, values=np.where(is_kept, measured.values, np.nan))
     parts = [spans.pool(kept, *phase.within(*span)) for phase in phases]

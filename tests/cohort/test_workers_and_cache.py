@@ -17,7 +17,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import hrv_sklearn
 from hrv_sklearn import TimeDomainFeatures, feature_table
-from hrv_sklearn.cohort import CohortWarning
+from hrv_sklearn.cohort import CohortWarning, _job
 
 pytestmark = pytest.mark.filterwarnings("ignore::hrv_sklearn.cohort.CohortWarning")
 
@@ -109,6 +109,21 @@ def test_what_has_changed_is_computed_again(folder, reads, monkeypatch):
     assert [recomputed(scaled(2)), recomputed(scaled(2)), recomputed(scaled(3))] == [0, 0, 0]
     monkeypatch.setattr("hrv_sklearn._version.__version__", "99.0")
     assert recomputed() == 4
+
+
+def test_a_file_that_changes_while_it_is_read_is_not_cached(tmp_path, monkeypatch):
+    (path := tmp_path / "a.txt").write_text("800\n820\n")
+    load = _job.load_intervals
+
+    def change_then_load(request):
+        path.write_text("900\n920\n")
+        return load(request)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(_job, "load_intervals", change_then_load)
+        assert feature_table(path, BASIC, cache=tmp_path / "c")["nn_mean"].item() == 910
+    path.write_text("800\n820\n")
+    assert feature_table(path, BASIC, cache=tmp_path / "c")["nn_mean"].item() == 810
 
 
 def test_entries_are_versioned_json_and_may_be_damaged(folder, tmp_path, reads):

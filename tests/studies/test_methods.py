@@ -64,6 +64,19 @@ def test_a_pipeline_in_its_order():
     assert not any(word in text for word in ("Welch", "Lipponen", "sdnn", "\n"))
 
 
+@pytest.mark.parametrize("normal_only", [False, True])
+def test_ectopic_beats_are_mentioned_only_if_they_were_left_out(normal_only):
+    assert ("ectopic" in describe_methods(hrv.ECGIntervals(normal_only=normal_only))) == normal_only
+
+
+@pytest.mark.parametrize(("step", "every"), [(None, 60), (20, 20)])
+def test_the_windows_are_those_of_the_table(step, every):
+    cohort = {"a": np.tile([700, 900], 100)}
+    table = hrv.feature_table(cohort, hrv.TimeDomainFeatures(["sdnn"]), duration=60, step=step)
+    assert set(np.diff(table["start"])) == {every}
+    assert f"windows of 60 s, one every {every} s." in table.attrs["methods"]
+
+
 def test_a_cleaner_in_one_branch_is_kept_apart_from_the_next():
     cleaned = make_pipeline(hrv.IntervalCleaner(), hrv.TimeDomainFeatures(["rmssd"]))
     text = describe_methods(make_union(cleaned, hrv.IrregularityFeatures(["cosen"])))

@@ -87,6 +87,12 @@ def read_in(chromium, folder):
     return json.loads(html.unescape(re.search("<pre>(.*?)</pre>", page.decode())[1])), asked
 
 
+def table_rows(page):
+    """The text of each cell, for each row of the page's tables."""
+    rows = [re.findall("<td.*?>(.*?)</td>", row) for row in page.split("<tr")]
+    return [[re.sub("<.*?>", "", cell) for cell in row] for row in rows if row]
+
+
 def test_it_sorts_links_loads_nothing_and_keeps_text_as_text(chromium, tmp_path):
     cohort = {
         "s10": [800.0] * 1000,
@@ -116,6 +122,22 @@ def test_the_figures_are_those_of_the_cleaner():
     assert figures == pytest.approx([88.8, 99, 75, 0.01])
     assert sketch["gap_share"] == pytest.approx(9.6 / 88.8)
     assert sketch["charts"][0]["paths"]["rejects"] == f"M{1000 * 41.6 / 88.8:.0f} 0h0"
+
+
+def test_the_figures_of_a_recording_that_varies(tmp_path):
+    # It has 60 s at 1000 ms, 10 s of lost signal, and 30 s at 600 ms.
+    values = [1000] * 60 + [np.nan] + [600] * 50
+    times = np.concatenate([np.arange(1, 61), 70 + 0.6 * np.arange(51)])
+    rr = hrv.Intervals(values, times, start_time="2024-03-01 16:43:20")[5:]
+    events = pd.DataFrame({"phase": ["early", "late"], "start": [0, 50], "end": [20, 150]})
+    basic = hrv.TimeDomainFeatures(["hr_mean"])
+    hrv.feature_table({"a": rr}, basic, events=events, report=tmp_path / "qc.html")
+    page = (tmp_path / "qc.html").read_text("utf-8")
+    whole, early, late = table_rows(page)
+    assert "From 2024-03-01 16:43:25." in page
+    assert whole[2:6] == ["0:01:35", "105", f"{60 * 105 / 85:.0f}", "10.5%"]
+    assert early == ["early", "0:00:15", "15", "60", "0.0%", "0.0%", "25.0%"]
+    assert late == ["late", "0:00:50", "60", "90", "20.0%", "0.0%", "60.0%"]
 
 
 def test_time_that_was_left_out_is_not_drawn_as_lost():
