@@ -10,14 +10,14 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from hrv_sklearn.core.common.waveform import Waveform, resample
 from hrv_sklearn.core.ppg.pulse_quality import INEXACT, NO_BEAT, RIGHT
 from training import ppg_simulation as simulation
-from training.ppg_simulation import RATE, spread
+from training.ppg_simulation import RATE, log_uniform
 
 _REACH = 0.12  # s from a reference beat to its upstroke: a weak pulse travels slowly
 _TOLERANCE = 0.016  # s
 # More is allowed where intervals vary, as a share of that variation. The time that a real pulse
 # takes to arrive follows the rhythm, which no detector can undo.
 _REAL_LEEWAY, _AF_LEEWAY = 0.4, 0.2
-_PAUSE = 2.3  # times the usual interval: more than a silent early beat leaves
+_PAUSE = 2.3  # times the usual interval: more than an early beat without a pulse leaves
 _MOST_VARIATION = 0.2  # s
 # One skipped beat spoils a minute's RMSSD, and a near miss does not, so they weigh accordingly.
 _WEIGHT_PER_ERROR, _HEAVIEST, _NO_BEAT_WEIGHT = 0.6, 7.0, 2.0
@@ -61,7 +61,7 @@ def real_examples(data):
         values.flags.writeable = False
         start = stamps[0] if len(stamps) else 0.0
         waveform, beats = Waveform(values, stamps - start, rate), beats - start
-        # Some of the strap's beats lie on the upstrokes of their neighbours.
+        # The strap's clock can be off by a whole beat or more.
         lag = _lag(_even(waveform), beats, -_STRAP_OFFSET, _STRAP_OFFSET) if is_wrist(path) else 0
         yield Example(person_of(path), waveform, beats + lag, doubtful - start + lag, _REAL_LEEWAY)
 
@@ -109,7 +109,7 @@ def altered_examples(rng, real, count):
     for index in rng.integers(len(real), size=count):
         example, whole = real[index], signals[index]
         seconds = rng.choice(_LENGTHS, p=_THEIR_SHARES)
-        pace = spread(rng, 0.6, 1.7) if rng.random() < 0.5 else spread(rng, 0.85, 1.3)
+        pace = log_uniform(rng, 0.6, 1.7) if rng.random() < 0.5 else log_uniform(rng, 0.85, 1.3)
         span = min((seconds + 2 * _SETTLING) / pace, len(whole) / RATE - 1)
         start = rng.uniform(0, len(whole) / RATE - span)
         if ((example.doubtful[:, 0] < start + span) & (example.doubtful[:, 1] > start)).any():

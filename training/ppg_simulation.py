@@ -15,8 +15,7 @@ _SAMPLING_RATES = (10, 12, 15, 20, 25, 30, 50, 64, 100, 125, 250)
 _THEIR_SHARES = np.array([1, 1, 1, 1, 8, 6, 2, 4, 4, 8, 4]) / 40
 
 
-def spread(rng, low, high):
-    """A number whose logarithm is uniform."""
+def log_uniform(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -27,9 +26,9 @@ def rhythm(rng, seconds, mean):
     kind = rng.choice(["sinus", "af", "ectopic"], p=shares)
     phase = np.cumsum(2 * np.pi / rng.uniform(3, 14) * rng.normal(1, 0.15, count))
     breathing = np.sin(phase + rng.uniform(0, 0.9) * np.sin(phase))
-    depth = spread(rng, 0.004, 0.3) if rng.random() < 0.8 else rng.uniform(0.15, 0.3)
+    depth = log_uniform(rng, 0.004, 0.3) if rng.random() < 0.8 else rng.uniform(0.15, 0.3)
     rr = mean * (1 + depth * min(mean, 1) * breathing)
-    jitter = rng.normal(0, spread(rng, 0.002, 0.05), count)
+    jitter = rng.normal(0, log_uniform(rng, 0.002, 0.05), count)
     rr *= np.exp(jitter + rng.normal(0, 0.004, count).cumsum())
     sizes = np.ones(count)
     if kind == "af":
@@ -45,7 +44,11 @@ def rhythm(rng, seconds, mean):
         rr[paused] = np.minimum(rr[paused] * factors, max(3.2, mean))
     filling = np.clip(rr / np.median(rr), 0.2, 1.7) ** rng.choice([0, rng.uniform(0, 1.3), 1])
     filling[sizes < 0.5] = 1
-    return rr, sizes * filling * rng.lognormal(0, spread(rng, 0.003, 0.08), count), kind == "af"
+    return (
+        rr,
+        sizes * filling * rng.lognormal(0, log_uniform(rng, 0.003, 0.08), count),
+        kind == "af",
+    )
 
 
 def _add_early_beats(rng, rr, sizes, mean):
@@ -55,19 +58,21 @@ def _add_early_beats(rng, rr, sizes, mean):
     early = np.flatnonzero(is_early[:-1])
     # Bigeminy that comes as soon as a dicrotic wave, or leaves no trace, would teach the networks
     # to doubt every slow heart.
-    soonest, size = (0.46, spread(rng, 0.12, 1.2)) if every == 2 else (0.35, rng.uniform(-0.3, 1.4))
-    coupling = rng.uniform(0.45, 0.8) * rng.normal(1, spread(rng, 0.005, 0.05), len(early))
+    soonest, size = (
+        (0.46, log_uniform(rng, 0.12, 1.2)) if every == 2 else (0.35, rng.uniform(-0.3, 1.4))
+    )
+    coupling = rng.uniform(0.45, 0.8) * rng.normal(1, log_uniform(rng, 0.005, 0.05), len(early))
     coupling = np.maximum(coupling, soonest / mean)
     rr[early + 1] *= 1 + (1 - coupling) * rng.choice([1, 1, rng.random()])
     rr[early] *= coupling
-    sizes[early] = np.clip(size * rng.normal(1, spread(rng, 0.01, 0.2), len(early)), 0, 1)
+    sizes[early] = np.clip(size * rng.normal(1, log_uniform(rng, 0.01, 0.2), len(early)), 0, 1)
 
 
 def pulses(rng, seconds):
     """A clean PPG, the onsets of its pulses, and whether they are AF."""
     # The real recordings have few hearts as slow as a healthy person's at rest.
     ranges = [(0.17, 0.45), (0.45, 0.8), (0.8, 1.4), (1.4, 3)]
-    mean = spread(rng, *ranges[rng.choice(4, p=[0.08, 0.27, 0.55, 0.1])])
+    mean = log_uniform(rng, *ranges[rng.choice(4, p=[0.08, 0.27, 0.55, 0.1])])
     rr, sizes, is_af = rhythm(rng, seconds + 4, mean)
     onsets, time = np.cumsum(rr) - 4, np.arange(0, seconds, 1 / RATE)
     # A fast heart has short waves, and a slow one's are hardly longer than usual.
@@ -122,7 +127,7 @@ def _joined_knots(rng, time, onsets, sizes, pace):
 
 
 def _sinusoid(rng, time, onsets, sizes, pace):
-    """All that a stiff vessel or a narrow filter leaves."""
+    """Pulses that a stiff vessel or a narrow filter has reduced to their fundamental."""
     phase = 2 * np.pi * np.interp(time, onsets, np.arange(len(onsets)))
     return -np.cos(phase) / 2 - rng.choice([0, rng.uniform(0, 0.15)]) * np.sin(2 * phase)
 
@@ -151,15 +156,15 @@ def no_pulse(rng, seconds):
     kinds = {"wave": 1, "spikes": 1, "rodent": 1, "drift": 2, "heart's band": 3, "any band": 4}
     match rng.choice(list(kinds), p=np.array([*kinds.values()]) / sum(kinds.values())):
         case "wave":
-            breathing, tremor = spread(rng, 0.05, 0.35), spread(rng, 6.5, 12)
+            breathing, tremor = log_uniform(rng, 0.05, 0.35), log_uniform(rng, 6.5, 12)
             hertz = rng.choice([breathing, breathing, tremor, rng.choice([50, 60])])
             return np.sin(2 * np.pi * (hertz * time + rng.random()))
         case "spikes":
-            return _jolts(rng, time, spread(rng, 0.2, 4))
+            return _jolts(rng, time, log_uniform(rng, 0.2, 4))
         case "rodent":  # A heart that is too fast for people, and its breathing.
-            hertz = spread(rng, 6.5, 15) * (1 + 0.03 * _noise(rng, len(time), 0.1, 3))
+            hertz = log_uniform(rng, 6.5, 15) * (1 + 0.03 * _noise(rng, len(time), 0.1, 3))
             phase = 2 * np.pi * np.cumsum(hertz) / RATE
-            breath = spread(rng, 0.02, 0.6) * np.sin(2 * np.pi * rng.uniform(1, 3) * time)
+            breath = log_uniform(rng, 0.02, 0.6) * np.sin(2 * np.pi * rng.uniform(1, 3) * time)
             return (np.sin(phase) + 0.3 * np.sin(2 * phase)) / 2 + breath
         case "drift":
             return rng.normal(size=len(time)).cumsum() / 10 if rng.random() < 0.7 else time / 10
@@ -171,8 +176,8 @@ def no_pulse(rng, seconds):
 
 def _noise(rng, count, low=None, high=None):
     """Noise of SD 1 in a band, by default a random one."""
-    low = low or spread(rng, 0.1, 3)
-    high = high or low * spread(rng, 1.8, 30)
+    low = low or log_uniform(rng, 0.1, 3)
+    high = high or low * log_uniform(rng, 1.8, 30)
     hertz = np.fft.rfftfreq(size := 1 << int(count + 2000).bit_length(), 1 / RATE)[1:]
     order = rng.choice([2, 4, 4, 8])
     gains = ((1 + (low / hertz) ** order) * (1 + (hertz / high) ** order)) ** -0.5
@@ -185,7 +190,7 @@ def _bursts(rng, time):
     """1 during a few spans of 0.3 to 15 s, and 0 elsewhere."""
     is_on = np.zeros(len(time))
     for _ in range(1 + rng.poisson(time[-1] / 30)):
-        is_on[np.abs(time - rng.uniform(0, time[-1])) < spread(rng, 0.15, 7)] = 1
+        is_on[np.abs(time - rng.uniform(0, time[-1])) < log_uniform(rng, 0.15, 7)] = 1
     return is_on
 
 
@@ -193,7 +198,7 @@ def _jolts(rng, time, per_second):
     jolts = np.zeros(len(time))
     for at in rng.uniform(0, time[-1], 1 + rng.poisson(per_second * time[-1])):
         span = slice(*time.searchsorted([at - 2, at + 6]))
-        lag = (time[span] - at) / spread(rng, 0.02, 0.4)
+        lag = (time[span] - at) / log_uniform(rng, 0.02, 0.4)
         step = (1 + np.tanh(lag)) / 2 * np.exp(-np.maximum(time[span] - at, 0))
         jolts[span] += rng.normal() * (np.exp(-0.5 * lag**2) if rng.random() < 0.6 else step)
     return jolts
@@ -203,12 +208,19 @@ def _steps(rng, count):
     """Walking or running, with the arm's swing at half the rate of the steps."""
     is_running = rng.random() < 0.6
     cadence = rng.uniform(2.2, 3.2) if is_running else rng.uniform(1.4, 2.1)
-    phase = np.cumsum(cadence * (1 + spread(rng, 0.01, 0.06) * _noise(rng, count, 0.05, 2))) / RATE
-    sizes = {0.5: spread(rng, 0.1, 1.5), 1: 1, 1.5: spread(rng, 0.02, 0.3), 2: rng.uniform(0, 0.5)}
+    phase = (
+        np.cumsum(cadence * (1 + log_uniform(rng, 0.01, 0.06) * _noise(rng, count, 0.05, 2))) / RATE
+    )
+    sizes = {
+        0.5: log_uniform(rng, 0.1, 1.5),
+        1: 1,
+        1.5: log_uniform(rng, 0.02, 0.3),
+        2: rng.uniform(0, 0.5),
+    }
     steps = sum(size * np.sin(2 * np.pi * (n * phase + rng.random())) for n, size in sizes.items())
-    steps *= np.exp(spread(rng, 0.08, 0.4) * _noise(rng, count, 0.05, 1))
-    steps += spread(rng, 0.3, 3) * _noise(rng, count, 0.05, 0.6)
-    return steps * (spread(rng, 0.3, 5) if is_running else spread(rng, 0.1, 1.5))
+    steps *= np.exp(log_uniform(rng, 0.08, 0.4) * _noise(rng, count, 0.05, 1))
+    steps += log_uniform(rng, 0.3, 3) * _noise(rng, count, 0.05, 0.6)
+    return steps * (log_uniform(rng, 0.3, 5) if is_running else log_uniform(rng, 0.1, 1.5))
 
 
 def through_sensor(rng, signal):
@@ -218,7 +230,7 @@ def through_sensor(rng, signal):
         filters = (("highpass", 1, 1, 3), ("lowpass", 1, 2.5, 7))
     for kind, chance, low, high in filters:
         if rng.random() < chance:
-            taps = butter(rng.integers(1, 3), spread(rng, low, high), kind, fs=RATE)
+            taps = butter(rng.integers(1, 3), log_uniform(rng, low, high), kind, fs=RATE)
             signal = lfilter(*taps, signal, zi=lfilter_zi(*taps) * signal[0])[0]
     seconds = signal[: len(signal) // int(RATE) * int(RATE)].reshape(-1, int(RATE))
     return signal / (np.quantile(np.ptp(seconds, axis=1), 0.6) + 1e-9)
@@ -228,28 +240,30 @@ def disturbed(rng, signal):
     """The signal with some of the faults of a recording."""
     count, time = len(signal), np.arange(len(signal)) / RATE
     if rng.random() < 0.4:
-        signal = signal * np.exp(spread(rng, 0.02, 0.3) * _noise(rng, count, 0.05, 0.3))
+        signal = signal * np.exp(log_uniform(rng, 0.02, 0.3) * _noise(rng, count, 0.05, 0.3))
     if rng.random() < 0.1:  # The gain steps.
-        signal = signal * np.where(time > rng.uniform(0, time[-1]), spread(rng, 0.1, 10), 1)
+        signal = signal * np.where(time > rng.uniform(0, time[-1]), log_uniform(rng, 0.1, 10), 1)
     if rng.random() < 0.4:
         breath = np.sin(2 * np.pi * (rng.uniform(0.1, 0.35) * time + rng.random()))
-        signal = signal + spread(rng, 0.05, 4) * breath
+        signal = signal + log_uniform(rng, 0.05, 4) * breath
     if rng.random() < 0.4:
-        signal = signal + spread(rng, 0.02, 2) * _noise(rng, count, 0.02, spread(rng, 0.1, 0.5))
+        signal = signal + log_uniform(rng, 0.02, 2) * _noise(
+            rng, count, 0.02, log_uniform(rng, 0.1, 0.5)
+        )
     if rng.random() < 0.35:
-        signal = signal + spread(rng, 0.01, 0.4) * _noise(rng, count)
+        signal = signal + log_uniform(rng, 0.01, 0.4) * _noise(rng, count)
     if rng.random() < 0.3:
         fading = lfilter([0.05], [1, -0.95], _bursts(rng, time))
-        signal = signal + spread(rng, 0.1, 4) * fading * _noise(rng, count)
+        signal = signal + log_uniform(rng, 0.1, 4) * fading * _noise(rng, count)
     if rng.random() < 0.2:
-        signal = signal + spread(rng, 0.2, 4) * _jolts(rng, time, spread(rng, 0.03, 0.7))
+        signal = signal + log_uniform(rng, 0.2, 4) * _jolts(rng, time, log_uniform(rng, 0.03, 0.7))
     if rng.random() < 0.12:
         signal = signal + _steps(rng, count)
     if rng.random() < 0.12:  # The sensor stalls, saturates or loses the skin.
         is_lost = _bursts(rng, time) == 1
         held = signal[np.maximum.accumulate(np.where(is_lost, 0, np.arange(count)))]
-        level = signal.mean() + rng.normal(0, spread(rng, 0.3, 8))
-        fillers = (held, level, level, held + spread(rng, 0.003, 1) * _noise(rng, count))
+        level = signal.mean() + rng.normal(0, log_uniform(rng, 0.3, 8))
+        fillers = (held, level, level, held + log_uniform(rng, 0.003, 1) * _noise(rng, count))
         signal = np.where(is_lost, fillers[rng.integers(4)], signal)
     return signal
 
@@ -260,15 +274,17 @@ def record(rng, signal):
     time = np.arange(0, seconds, 1 / rate)
     stamps = np.empty(0)
     if rate <= 30 and rng.random() < 0.3:  # A camera drops frames, and stamps them late.
-        time = time[(rng.random(len(time)) > spread(rng, 0.003, 0.2)) | (time == 0)]
-        stamps = time + rng.uniform(0, spread(rng, 0.05, 0.7) / rate, len(time)) * (time > 0)
+        time = time[(rng.random(len(time)) > log_uniform(rng, 0.003, 0.2)) | (time == 0)]
+        stamps = time + rng.uniform(0, log_uniform(rng, 0.05, 0.7) / rate, len(time)) * (time > 0)
     values = np.interp(time * RATE, np.arange(len(signal)), signal)
     if rng.random() < 0.7:
         values = values + rng.normal(
-            0, spread(rng, 0.001, 0.04 if rng.random() < 0.8 else 0.5), len(time)
+            0, log_uniform(rng, 0.001, 0.04 if rng.random() < 0.8 else 0.5), len(time)
         )
     if rate >= 100 and rng.random() < 0.1:
-        values = values + spread(rng, 0.03, 1.5) * np.sin(2 * np.pi * rng.choice([50, 60]) * time)
+        values = values + log_uniform(rng, 0.03, 1.5) * np.sin(
+            2 * np.pi * rng.choice([50, 60]) * time
+        )
     if rng.random() < 0.1:
         values = np.clip(
             values,
@@ -278,7 +294,7 @@ def record(rng, signal):
             ),
         )
     if rng.random() < 0.1:
-        values = np.round(values * spread(rng, 8, 100))
+        values = np.round(values * log_uniform(rng, 8, 100))
     if rng.random() < 0.05:
         for first in rng.integers(1, len(values), 1 + int(seconds / 4)):
             values[first : first + int(rng.uniform(0, 0.15) * rate)] = np.nan

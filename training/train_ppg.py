@@ -71,7 +71,7 @@ def write_models(texts, folder):
 
 
 def write_folds(examples, clips, folder):
-    """People are dealt in the order of their names, which parts the two with a watch."""
+    """People are assigned in the order of their names, so the two with a watch differ in fold."""
     people = sorted({example.person for example, _, _ in examples} - {""} | {*dict(clips)})
     for fold in range(FOLDS):
         held_out = people[fold::FOLDS]

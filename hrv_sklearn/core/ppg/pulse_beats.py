@@ -8,7 +8,7 @@ from hrv_sklearn.core.common.waveform import HEART_RATES, Beats, Waveform, middl
 from hrv_sklearn.core.ppg.pulse_quality import MIN_CONFIDENCE
 from hrv_sklearn.core.ppg.pulses import PulseModels, PulseTable, find_pulses
 
-_EASIEST_RATE = 100.0  # a minute: the middle of what the networks know
+_EASIEST_RATE = 100.0  # beats a minute: the middle of the networks' training data
 _MANY_OUTSIDE, _FEWEST_OUTSIDE = 0.1, 5  # a share of the sure intervals, and a count
 _FEW_SURE, _MOSTLY_SURE = 0.25, 0.75  # shares of the time
 _OTHER_HEARTS = (HEART_RATES, (200.0, 1200.0))  # people, and rodents
@@ -26,7 +26,7 @@ def pulse_beats(
     beats = _beats(waveform, flip, landmark, heart_rates, models)
     if beats.rate_outside is not None or _sure_share(beats, waveform) >= _FEW_SURE:
         return beats
-    # A heart far outside the range does not even look like pulses.
+    # The networks find no pulses at a rate far outside the range, so try other ranges.
     trial = middle_of(waveform, _TRIAL_SECONDS)
     for others in _OTHER_HEARTS:
         if _pace(*others) != _pace(*heart_rates):
@@ -72,7 +72,7 @@ def _beats(
 
 
 def _pace(low: float, high: float) -> float:
-    """By how much to slow a recording down, so that this heart beats as a person's does."""
+    """The factor by which time is stretched, to bring this range of rates to a person's."""
     pace = max(high / HEART_RATES[1], min(low / HEART_RATES[0], 1.0))
     return max(pace, math.sqrt(low * high) / _EASIEST_RATE) if pace > 1 else pace
 

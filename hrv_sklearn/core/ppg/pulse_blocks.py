@@ -18,8 +18,8 @@ _SHORTEST_STRETCH = 0.5  # s
 _BLOCK = int(600 * RATE)
 _GROUP = _BLOCK // 4  # Short blocks are taken together until they have so many samples.
 _VOTING_SAMPLES = 3 * _BLOCK
-_SUREST_VOTE = 5.0  # log-odds. A few odd windows must not outvote a recording.
-_BENEFIT_OF_DOUBT = 0.1  # votes a window: a wave that looks the same either way up is left as it is
+_SUREST_VOTE = 5.0  # Log-odds are clipped here, so that a few windows cannot decide alone.
+_UPRIGHT_PRIOR = 0.1  # Added to each window's vote, so that a symmetric wave is not turned over.
 
 
 class Block(NamedTuple):
@@ -27,11 +27,11 @@ class Block(NamedTuple):
 
     waveform: Waveform
     recording: int
-    """The place of that waveform among those that are analysed together."""
+    """The index of that waveform among those that are analysed together."""
     start: float
     owned: range
     unit: float
-    """What 1 in its samples is in the recording's own unit."""
+    """The factor from its samples to the recording's own unit."""
     raw: Floats
     level: Floats
     """``raw`` without steep drift."""
@@ -44,7 +44,7 @@ class Block(NamedTuple):
 def upright_groups(
     waveforms: Sequence[Waveform], flip: bool | str, polarity: Networks
 ) -> Iterator[list[Block]]:
-    """The blocks of the recordings in their order, with as many at once as are worth a call."""
+    """The blocks of the recordings in their order, with short ones grouped to share a call."""
     plans = ((recording, block_spans(waveform)) for recording, waveform in enumerate(waveforms))
     for together in _in_groups(plans, lambda plan: _length(plan[1])):
         blocks = _upright_blocks(waveforms, dict(together), flip, polarity)
@@ -56,7 +56,7 @@ def block_spans(waveform: Waveform) -> list[Span]:
 
 
 def load_block(waveform: Waveform, span: Span, recording: int = 0) -> Block:
-    # A rate just above a multiple of ours, such as 128 Hz, holds too little more to alias.
+    # A rate just above a multiple of ours, such as 128 Hz, needs no anti-aliasing filter.
     factor = max(math.ceil(waveform.rate / RATE - 0.1), 1)
     count = (span.length - 1) * factor + 1
     raw, unit = resample(waveform, span.first, span.last, span.start, RATE * factor, count)
@@ -88,10 +88,10 @@ def _upright_blocks(
 
 
 def _upright_votes(blocks: list[Block], polarity: Networks) -> list[float]:
-    """By recording. Votes grow with the odds, so a few clear windows outweigh many of movement."""
+    """Each recording's vote. It grows with the odds, so clear windows outweigh noisy ones."""
     extremes = [describe_extremes(block.slope) for block in blocks]
     rises, falls = polarity.scores(np.concatenate(extremes)).reshape(-1, 2).T
-    votes = np.sinh(((rises - falls) / 2).clip(-_SUREST_VOTE, _SUREST_VOTE)) + _BENEFIT_OF_DOUBT
+    votes = np.sinh(((rises - falls) / 2).clip(-_SUREST_VOTE, _SUREST_VOTE)) + _UPRIGHT_PRIOR
     recordings = np.repeat([block.recording for block in blocks], [len(e) // 2 for e in extremes])
     return list(np.bincount(recordings, votes))
 

@@ -1,54 +1,37 @@
-"""The intervals between a PPG's pulses, described for the network that says how sure each is.
+"""The inputs of the network that says how sure each interval between a PPG's pulses is.
 
-No description depends on the signal's gain or offset, and none tells sensors of 25 Hz or more
-apart. A change to one needs ``python -m training.train_ppg``.
+No input depends on the signal's gain or offset, and none tells sensors of 25 Hz or more apart.
+After a change to one, run ``python -m training.train_ppg``.
 """
 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 from hrv_sklearn.core.common.curves import highest_between, longest_flat_run, vertex
-from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.common.waveform import median_around
 from hrv_sklearn.core.ppg.pulse_detection import highest_in, roughness, sample_at, squash
 from hrv_sklearn.core.ppg.pulse_smoothing import FOOT, RATE, moving_average
-from hrv_sklearn.core.ppg.pulse_timing import (
-    BASELINE_BEND,
-    BASELINE_SLOPE,
-    DISAGREEMENT,
-    GAIN,
-    MISFIT,
-    TIME,
-    TIMING_ERROR,
-)
+from hrv_sklearn.core.ppg.pulse_timing import MATCH
 
-_NEAR, _WIDE = 4, 15  # pulses to either side
+_LOCAL, _WIDE = 4, 15  # pulses to either side, for a local and a wide mean or median
 _DIASTOLE = int(0.45 * RATE)  # from an upstroke to past its dicrotic wave
 _FINE_SPACING = 0.045  # s; samples that are closer than this add nothing to the timing
-_DOUBLE, _DOUBLE_SPREAD = 1.95, 0.35  # what a silent early beat leaves, in neighbouring intervals
-_SURE_ODDS = 8.0  # log-odds beyond this say no more
+# An early beat without a pulse leaves an interval of about this many times its neighbours' mean.
+_DOUBLE, _DOUBLE_SPREAD = 1.95, 0.35
+_SURE_ODDS = 8.0  # Larger log-odds are clipped.
 _TINY = 1e-30
 
-_GRADE_NAMES = (
-    *("log_odds", "unlikeness", "misfit", "timing_error", "gain", "odd_gain", "roughness"),
-    *("spacing", "rise_time"),
+QUALITY = input_columns(
+    "detector_log_odds template_mismatch upstroke_residual timing_error relative_amplitude "
+    "amplitude_deviation noise_level sample_spacing rise_time"
 )
-_OFFSET_NAMES = ("steepest", "bend", "unbend", "baseline_slope", "baseline_bend", "view", "size")
-_CONTENT_NAMES = ("rise_odds", "rise_delay", "surplus", "shortfall", "swing", "steepest", "flat")
-_RHYTHM_NAMES = (
-    *("length", "wide_length", "over_near", "over_wide", "doubling", "with_last", "with_next"),
-    *("change_0", "change_+1", "change_-1", "change_+2", "off_between", "off_usual"),
-    *("off_alternate", "unrest", "wide_unrest", "filling", "brevity", "near_start", "near_end"),
+# Where these change from one pulse to the next, the interval depends on how it is measured.
+OFFSET = input_columns(
+    "steepest_point_lag foot_lag crest_lag baseline_slope baseline_curvature window_disagreement "
+    "log_amplitude",
+    after=QUALITY,
 )
-_PLACES = ("before", "start", "end", "after", "near", "wide")
-INTERVAL_DESCRIPTORS = (
-    *(f"{name}_{place}" for name in _GRADE_NAMES for place in _PLACES),
-    *(f"{name}_{kind}" for name in _OFFSET_NAMES for kind in ("jump", "leap", "leap_near")),
-    *(f"inner_{name}_{at}" for name in _CONTENT_NAMES for at in ("last", "own", "next", "near")),
-    *_RHYTHM_NAMES,
-)
-_GRADES, _OFFSETS, _CONTENTS = len(_GRADE_NAMES), len(_OFFSET_NAMES), len(_CONTENT_NAMES)
-_COLUMNS = len(INTERVAL_DESCRIPTORS)
 
 
 @kernel
@@ -62,37 +45,31 @@ def grade_pulses(
     spacings: Floats,
     match: Floats,
 ) -> Floats:
-    """A column for each pulse: ``_GRADES`` rows on how clear it is, and then ``_OFFSETS`` rows.
-
-    Those say where its other points and its baseline lie. Where they differ from one pulse to the
-    next, the interval depends on how it is measured.
-    """
-    times, gains = match[TIME], match[GAIN]
-    usual_gains = median_around(gains, _NEAR)
-    grades = np.empty((_GRADES + _OFFSETS, len(upstrokes)))
+    """One column for each pulse, with the rows of ``QUALITY`` and ``OFFSET``."""
+    times, gains = match[MATCH.time], match[MATCH.amplitude]
+    usual_gains = median_around(gains, _LOCAL)
+    grades = np.empty((len(QUALITY) + len(OFFSET), len(upstrokes)))
     for k, at in enumerate(upstrokes):
-        gain = np.log(gains[k] / usual_gains[k])
-        bend, unbend = _sharpest_bend(slope, at, -1), _sharpest_bend(slope, at, 1)
-        values = (
-            min(log_odds[k] / _SURE_ODDS, 1.0),
-            np.log(1.005 - likeness[k]) / 3 if likeness[k] == likeness[k] else 0.0,
-            np.log(match[MISFIT, k] + 1e-3) / 4,
-            np.log(match[TIMING_ERROR, k] + 0.08) / 2,
-            squash(gain),
-            squash(2 * abs(gain)),
-            np.log(min(roughness(raw, smooth, at) / gains[k], 20.0) + 0.05) / 2,
-            np.log(max(spacings[k] / _FINE_SPACING, 1.0)),
-            np.log((unbend - bend + 1) / FOOT),
-            vertex(slope, at) - times[k],
-            (bend - times[k]) / 2,
-            (unbend - times[k]) / 2,
-            4 * match[BASELINE_SLOPE, k],
-            4 * match[BASELINE_BEND, k],
-            match[DISAGREEMENT, k],
-            4 * gain,
-        )
-        for row, value in enumerate(values):
-            grades[row, k] = value
+        grade, gain = grades[:, k], np.log(gains[k] / usual_gains[k])
+        foot, crest = _sharpest_bend(slope, at, -1), _sharpest_bend(slope, at, 1)
+        noise = min(roughness(raw, smooth, at) / gains[k], 20.0)
+        mismatch = np.log(1.005 - likeness[k]) / 3
+        grade[QUALITY.detector_log_odds] = min(log_odds[k] / _SURE_ODDS, 1.0)
+        grade[QUALITY.template_mismatch] = 0.0 if np.isnan(mismatch) else mismatch
+        grade[QUALITY.upstroke_residual] = np.log(match[MATCH.residual, k] + 1e-3) / 4
+        grade[QUALITY.timing_error] = np.log(match[MATCH.timing_error, k] + 0.08) / 2
+        grade[QUALITY.relative_amplitude] = squash(gain)
+        grade[QUALITY.amplitude_deviation] = squash(2 * abs(gain))
+        grade[QUALITY.noise_level] = np.log(noise + 0.05) / 2
+        grade[QUALITY.sample_spacing] = np.log(max(spacings[k] / _FINE_SPACING, 1.0))
+        grade[QUALITY.rise_time] = np.log((crest - foot + 1) / FOOT)
+        grade[OFFSET.steepest_point_lag] = vertex(slope, at) - times[k]
+        grade[OFFSET.foot_lag] = (foot - times[k]) / 2
+        grade[OFFSET.crest_lag] = (crest - times[k]) / 2
+        grade[OFFSET.baseline_slope] = 4 * match[MATCH.baseline_slope, k]
+        grade[OFFSET.baseline_curvature] = 4 * match[MATCH.baseline_curvature, k]
+        grade[OFFSET.window_disagreement] = match[MATCH.window_disagreement, k]
+        grade[OFFSET.log_amplitude] = 4 * gain
     return grades
 
 
@@ -106,12 +83,18 @@ def _sharpest_bend(slope: Floats, upstroke: int, side: int) -> float:
     return upstroke + side * vertex(falls, highest_between(falls, 0, len(falls), 1.0))
 
 
+MISSED_BEAT = input_columns(
+    "candidate_log_odds candidate_delay slope_excess slope_deficit diastolic_rebound max_slope "
+    "flat_run"
+)
+
+
 @kernel
 def survey_intervals(
     raw: Floats, slope: Floats, rises: Integers, log_odds: Floats, upstrokes: Integers
 ) -> Floats:
-    """A column for each interval: ``_CONTENTS`` rows of signs that it hides another beat."""
-    contents = np.zeros((_CONTENTS, len(upstrokes) - 1))
+    """One column for each interval, whose rows are the signs that it holds a ``MISSED_BEAT``."""
+    contents = np.zeros((len(MISSED_BEAT), len(upstrokes) - 1))
     rise = 0
     for k in range(len(upstrokes) - 1):
         start, end = upstrokes[k], upstrokes[k + 1]
@@ -121,24 +104,22 @@ def survey_intervals(
             if rises[rise] > start and log_odds[rise] > likeliest:
                 likeliest, delay = log_odds[rise], rises[rise] - start
             rise += 1
-        surplus = shortfall = lowest = swing = 0.0
+        excess = deficit = lowest = rebound = 0.0
         for lag in range(FOOT, end - start - FOOT, 2):
             here = slope[start + lag] / steepness
             above, below = _beyond_neighbours(slope, upstrokes, k, lag, here)
-            surplus, shortfall = max(surplus, above), max(shortfall, below)
+            excess, deficit = max(excess, above), max(deficit, below)
             lowest = min(lowest, here) if lag > _DIASTOLE else here
-            swing = max(swing, here - lowest)
-        values = (
-            1 + likeliest / _SURE_ODDS,
-            squash(delay / _DIASTOLE),
-            squash(4 * surplus),
-            squash(4 * shortfall),
-            squash(6 * swing),
-            squash(2 * highest_in(slope, start + 2 * FOOT, end - 2 * FOOT) / steepness),
-            squash(max(longest_flat_run(raw, start, end)[1] / FOOT - 1, 0.0)),
-        )
-        for row, value in enumerate(values):
-            contents[row, k] = value
+            rebound = max(rebound, here - lowest)
+        signs, steepest = contents[:, k], highest_in(slope, start + 2 * FOOT, end - 2 * FOOT)
+        flat = longest_flat_run(raw, start, end)[1]
+        signs[MISSED_BEAT.candidate_log_odds] = 1 + likeliest / _SURE_ODDS
+        signs[MISSED_BEAT.candidate_delay] = squash(delay / _DIASTOLE)
+        signs[MISSED_BEAT.slope_excess] = squash(4 * excess)
+        signs[MISSED_BEAT.slope_deficit] = squash(4 * deficit)
+        signs[MISSED_BEAT.diastolic_rebound] = squash(6 * rebound)
+        signs[MISSED_BEAT.max_slope] = squash(2 * steepest / steepness)
+        signs[MISSED_BEAT.flat_run] = squash(max(flat / FOOT - 1, 0.0))
     return contents
 
 
@@ -155,85 +136,98 @@ def _beyond_neighbours(
     return (here - highest, lowest - here) if lowest <= highest else (here, 0.0)
 
 
+# Each row of the two tables above gives an interval several inputs.
+_AT = input_columns("at_previous_pulse at_start at_end at_next_pulse local_mean wide_mean")
+_CHANGE = input_columns("change abs_change abs_change_local_mean")
+_IN = input_columns("in_previous in_interval in_next local_mean")
+_GROUPS = (QUALITY, _AT), (OFFSET, _CHANGE), (MISSED_BEAT, _IN)
+_DERIVED = [
+    f"{row}_{how}" for rows, hows in _GROUPS for row in rows._fields for how in hows._fields
+]
+# A "step" is the difference between two successive intervals.
+RHYTHM = input_columns(
+    "log_interval log_wide_median ratio_to_local_median ratio_to_wide_median closeness_to_double "
+    "mean_with_previous mean_with_next step_into step_out step_into_previous step_out_of_next "
+    "deviation_from_neighbours deviation_from_median deviation_at_lag_2 local_median_step "
+    "wide_median_step interval_amplitude_covariance inverse_pulse_count closeness_to_start "
+    "closeness_to_end",
+    after=range(len(_DERIVED)),
+)
+INTERVAL_DESCRIPTORS = (*_DERIVED, *RHYTHM._fields)
+
+
 @kernel
 def describe_intervals(times: Floats, length: int, grades: Floats, contents: Floats) -> ModelInputs:
-    """A row of numbers for each interval: its ends, what it holds, its neighbours, the rhythm."""
-    count = len(times) - 1
-    rows = np.empty((count, _COLUMNS), np.float32)
-    column = 0
-    for grade in grades[:_GRADES]:
-        near, wide = moving_average(grade, _NEAR), moving_average(grade, _WIDE)
-        for k in range(count):
-            before, after = grade[max(k - 1, 0)], grade[min(k + 2, count)]
-            for j, value in enumerate((before, grade[k], grade[k + 1], after, near[k], wide[k])):
-                rows[k, column + j] = value
-        column += 6
+    """A row of ``INTERVAL_DESCRIPTORS`` for each interval."""
+    count, column = len(times) - 1, 0
+    rows = np.empty((count, RHYTHM[-1] + 1), np.float32)
+    for grade in grades[: len(QUALITY)]:
+        local, wide = moving_average(grade, _LOCAL), moving_average(grade, _WIDE)
+        for k, row in enumerate(rows[:, column:]):
+            row[_AT.at_previous_pulse] = grade[max(k - 1, 0)]
+            row[_AT.at_start] = grade[k]
+            row[_AT.at_end] = grade[k + 1]
+            row[_AT.at_next_pulse] = grade[min(k + 2, count)]
+            row[_AT.local_mean] = local[k]
+            row[_AT.wide_mean] = wide[k]
+        column += len(_AT)
     sizes = np.empty(count)
-    for offset in grades[_GRADES:]:
-        for k in range(count):
-            rows[k, column] = squash(offset[k + 1] - offset[k])
-            rows[k, column + 1] = sizes[k] = abs(rows[k, column])
-        near = moving_average(sizes, _NEAR)
-        for k in range(count):
-            rows[k, column + 2] = near[k]
-        column += 3
+    for offset in grades[len(QUALITY) :]:
+        for k, row in enumerate(rows[:, column:]):
+            row[_CHANGE.change] = squash(offset[k + 1] - offset[k])
+            row[_CHANGE.abs_change] = sizes[k] = abs(row[_CHANGE.change])
+        for k, mean in enumerate(moving_average(sizes, _LOCAL)):
+            rows[k, column + _CHANGE.abs_change_local_mean] = mean
+        column += len(_CHANGE)
     for content in contents:
-        near = moving_average(content, _NEAR)
-        for k in range(count):
-            last, following = content[max(k - 1, 0)], content[min(k + 1, count - 1)]
-            for j, value in enumerate((last, content[k], following, near[k])):
-                rows[k, column + j] = value
-        column += 4
-    _describe_rhythm(times, length, grades[_GRADES + _OFFSETS - 1], rows, column)
+        local = moving_average(content, _LOCAL)
+        for k, row in enumerate(rows[:, column:]):
+            row[_IN.in_previous] = content[max(k - 1, 0)]
+            row[_IN.in_interval] = content[k]
+            row[_IN.in_next] = content[min(k + 1, count - 1)]
+            row[_IN.local_mean] = local[k]
+        column += len(_IN)
+    _describe_rhythm(times, length, grades[OFFSET.log_amplitude], rows)
     return rows
 
 
 @kernel
-def _describe_rhythm(
-    times: Floats, length: int, gains: Floats, rows: ModelInputs, column: int
-) -> None:
-    """Write the ``_RHYTHM_NAMES`` to each row, from ``column`` on."""
+def _describe_rhythm(times: Floats, length: int, amplitudes: Floats, rows: ModelInputs) -> None:
     count = len(rows)
-    lengths, changes = np.empty(count), np.empty(count)
+    lengths, steps, products = np.empty(count), np.empty(count), np.empty(count)
     for k in range(count):
         lengths[k] = max(times[k + 1] - times[k], 1.0)
+    local, wide = median_around(lengths, _LOCAL), median_around(lengths, _WIDE)
     for k in range(count):
-        changes[k] = abs(lengths[k] - lengths[_mirrored(k - 1, count)])
-    usual, wide = median_around(lengths, _NEAR), median_around(lengths, _WIDE)
-    unrest, wide_unrest = median_around(changes, _NEAR), median_around(changes, _WIDE)
-    # A heart that had longer to fill gives a larger pulse. Noise does not follow that rule.
-    fillings = np.empty(count)
-    for k in range(count):
-        fillings[k] = squash(gains[k + 1]) * squash(8 * (lengths[k] / usual[k] - 1))
-    filling = moving_average(fillings, _WIDE)
-    for k in range(count):
-        own = lengths[k]
+        steps[k] = abs(lengths[k] - lengths[_mirrored(k - 1, count)])
+        # A heart that had longer to fill gives a larger pulse. Noise does not follow that rule.
+        products[k] = squash(amplitudes[k + 1]) * squash(8 * (lengths[k] / local[k] - 1))
+    local_steps, wide_steps = median_around(steps, _LOCAL), median_around(steps, _WIDE)
+    covariances = moving_average(products, _WIDE)
+    for k, own in enumerate(lengths):
         before, after = lengths[_mirrored(k - 1, count)], lengths[_mirrored(k + 1, count)]
         earlier, later = lengths[_mirrored(k - 2, count)], lengths[_mirrored(k + 2, count)]
-        values = (
-            np.log(own / RATE),
-            np.log(wide[k] / RATE),
-            squash(2 * np.log(own / usual[k])),
-            squash(2 * np.log(own / wide[k])),
-            max(1 - abs(2 * own / (before + after) - _DOUBLE) / _DOUBLE_SPREAD, 0.0),
-            squash(4 * ((before + own) / (2 * usual[k]) - 1)),
-            squash(4 * ((own + after) / (2 * usual[k]) - 1)),
-            _signed_log(own - before),
-            _signed_log(after - own),
-            _signed_log(before - earlier),
-            _signed_log(later - after),
-            _signed_log(abs(own - (before + after) / 2)),
-            _signed_log(abs(own - usual[k])),
-            _signed_log(min(abs(own - earlier), abs(own - later))),
-            _signed_log(unrest[k]),
-            _signed_log(wide_unrest[k]),
-            filling[k],
-            2 / (count + 1) if count < 2 * _WIDE else 0.0,
-            max(1 - times[k] / (2 * FOOT), 0.0),
-            max(1 - (length - times[k + 1]) / (2 * FOOT), 0.0),
-        )
-        for j, value in enumerate(values):
-            rows[k, column + j] = value
+        row, ratio = rows[k], 2 * own / (before + after)
+        row[RHYTHM.log_interval] = np.log(own / RATE)
+        row[RHYTHM.log_wide_median] = np.log(wide[k] / RATE)
+        row[RHYTHM.ratio_to_local_median] = squash(2 * np.log(own / local[k]))
+        row[RHYTHM.ratio_to_wide_median] = squash(2 * np.log(own / wide[k]))
+        row[RHYTHM.closeness_to_double] = max(1 - abs(ratio - _DOUBLE) / _DOUBLE_SPREAD, 0.0)
+        row[RHYTHM.mean_with_previous] = squash(4 * ((before + own) / (2 * local[k]) - 1))
+        row[RHYTHM.mean_with_next] = squash(4 * ((own + after) / (2 * local[k]) - 1))
+        row[RHYTHM.step_into] = _signed_log(own - before)
+        row[RHYTHM.step_out] = _signed_log(after - own)
+        row[RHYTHM.step_into_previous] = _signed_log(before - earlier)
+        row[RHYTHM.step_out_of_next] = _signed_log(later - after)
+        row[RHYTHM.deviation_from_neighbours] = _signed_log(abs(own - (before + after) / 2))
+        row[RHYTHM.deviation_from_median] = _signed_log(abs(own - local[k]))
+        row[RHYTHM.deviation_at_lag_2] = _signed_log(min(abs(own - earlier), abs(own - later)))
+        row[RHYTHM.local_median_step] = _signed_log(local_steps[k])
+        row[RHYTHM.wide_median_step] = _signed_log(wide_steps[k])
+        row[RHYTHM.interval_amplitude_covariance] = covariances[k]
+        row[RHYTHM.inverse_pulse_count] = 2 / (count + 1) if count < 2 * _WIDE else 0.0
+        row[RHYTHM.closeness_to_start] = max(1 - times[k] / (2 * FOOT), 0.0)
+        row[RHYTHM.closeness_to_end] = max(1 - (length - times[k + 1]) / (2 * FOOT), 0.0)
 
 
 @kernel

@@ -24,7 +24,7 @@ FIT_TIMES = np.arange(_FIT_POINTS) / (_FIT_POINTS - 1)
 """Where the Gaussians are fitted, in shares of a pulse's duration."""
 
 _LEAST_R2 = 0.5
-_LEAST_WAVE = 1e-3  # A lower Gaussian has no place or width to speak of.
+_LEAST_WAVE = 1e-3  # The centre and the width of a lower Gaussian are undetermined.
 
 _Line = tuple[float, float, float, float]
 """A pulse's onset and end, and the signal at both."""
@@ -89,8 +89,7 @@ def fit_pulses(curves: Floats, lengths: Floats) -> Floats:
 @kernel
 def measure_contours(smooth: Floats, points: Floats) -> Floats:
     """One row for each name in ``CONTOUR``, from each pulse's row of ``CONTOUR_POINTS``."""
-    table = np.empty((len(CONTOUR), len(points)))
-    table[:] = np.nan
+    table = np.full((len(CONTOUR), len(points)), np.nan)
     for k in range(len(points)):
         onset, end, peak, notch, diastolic_peak, b, d = points[k]
         if not end > onset:

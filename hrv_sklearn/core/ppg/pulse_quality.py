@@ -21,17 +21,17 @@ NO_BEAT, INEXACT, RIGHT = range(3)
 """An interval has an end that is no heartbeat; or it skips one or is mistimed; or it is right."""
 
 VERDICTS = ("is_pulse", "is_joined", "confidence", "is_good", "end", "seconds", "rate_outside")
-"""A pulse is a heartbeat and not noise; the next row is the next heartbeat; how sure the interval
-to that is; its shape can be measured; the next onset; the part of the recording that it stands for;
-and the heart rate, if that alone speaks against it."""
+"""In turn: it is a heartbeat; so is the next row, with none between; that interval's confidence;
+its shape can be measured; the next onset; the seconds that it covers; and the local heart rate, if
+the pulse was rejected only because that is out of range."""
 
-_GOOD_LIKENESS = 0.8  # The confidence vouches for the upstrokes, and this for the rest.
-_TRAIN = 12  # intervals to either side
-_LEAST_BEAT_SHARE = 0.5  # Where fewer of the train's intervals join two beats, it is noise.
-# In a train whose mean confidence is below this, each interval's is scaled down. A few fair ones
-# amid movement are mostly chance, and they are so uneven that they pass for AF.
-_CALM = 0.5
-_LONE_ODDS = 2.0  # log-odds asked of a pulse without a neighbour, which has no interval to judge
+_GOOD_LIKENESS = 0.8  # The least template correlation. The confidence judges only the upstrokes.
+_CONTEXT = 12  # intervals to either side
+_LEAST_BEAT_SHARE = 0.5  # Where fewer of those intervals join two beats, the signal is noise.
+# Where the local mean confidence is below this, each interval's is scaled down. Amid movement, the
+# few intervals that look right are mostly chance, and are so uneven that they would pass for AF.
+_LEAST_MEAN_CONFIDENCE = 0.5
+_LONE_ODDS = 2.0  # The log-odds that a lone pulse needs, since it has no interval to judge.
 _LEEWAY = 1.25  # One early beat or pause may lie this far beyond the range of the heart's rate.
 _CERTAIN = 50.0  # log-odds; far more would overflow
 _NEIGHBOURS = 5  # pulses to either side
@@ -54,10 +54,10 @@ def interval_chances(logits: Floats) -> tuple[Floats, Floats]:
         inexact = np.exp(min(logits[k, INEXACT] - logits[k, RIGHT], _CERTAIN))
         confidence[k] = 1 / (1 + no_beat + inexact)
         joins_beats[k] = 1 - no_beat * confidence[k]
-    around = moving_average(confidence, _TRAIN)
+    around = moving_average(confidence, _CONTEXT)
     for k in range(len(logits)):
-        confidence[k] *= min(around[k] / _CALM, 1.0)
-    return confidence, moving_average(joins_beats, _TRAIN)
+        confidence[k] *= min(around[k] / _LEAST_MEAN_CONFIDENCE, 1.0)
+    return confidence, moving_average(joins_beats, _CONTEXT)
 
 
 @kernel
@@ -78,8 +78,7 @@ def judge_pulses(
     """
     count, (slowest, fastest) = len(times), heart_rates
     table = np.zeros((len(VERDICTS), count))
-    is_pulse, is_joined, confidence, is_good = table[0], table[1], table[2], table[3]
-    end, seconds, rate_outside = table[4], table[5], table[6]
+    is_pulse, is_joined, confidence, is_good, end, seconds, rate_outside = table
     onsets, is_clipped = outline[0], outline[3]
     for k in range(count):
         end[k], is_pulse[k] = np.nan, count == 1 and log_odds[k] >= _LONE_ODDS
@@ -108,7 +107,7 @@ def judge_pulses(
         is_alike = not likeness[k] < _GOOD_LIKENESS
         is_good[k] = confidence[k] >= MIN_CONFIDENCE and is_alike and not is_clipped[k]
 
-    # What the recording's two ends leave of a pulse is no defect, but its time is a guess.
+    # A pulse that the recording's end cuts short is no defect, but its upstroke cannot be timed.
     lead, tail = times[0] / RATE, (len(raw) - 1 - times[-1]) / RATE
     seconds[0] += min(lead, _LEEWAY * 60 / usual_rates[0])
     seconds[-1] += min(tail, _LEEWAY * 60 / usual_rates[-1])

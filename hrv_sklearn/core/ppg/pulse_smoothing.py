@@ -47,7 +47,7 @@ LOW_PASSES = np.array([_low_pass(1 + step * SPEED_STEP) for step in range(21)])
 _LAGS = np.arange(-4 * _UPSTROKE_SD, 4 * _UPSTROKE_SD + 1)
 _SLOPE_TAPS = _LAGS * np.exp(-0.5 * (_LAGS / _UPSTROKE_SD) ** 2)
 _SLOPE_TAPS /= _SLOPE_TAPS @ _LAGS
-# As they are to a kernel that reads them, so that ``low_pass`` is compiled once.
+# Numba sees global arrays as read-only. With the same type here, ``low_pass`` is compiled once.
 LOW_PASSES.flags.writeable = _SLOPE_TAPS.flags.writeable = False
 
 
@@ -140,10 +140,9 @@ def _steep_drift(smooth: Floats) -> Floats:
     for i in range(len(slope)):
         size[i] = abs(swing[i])
     size_swing = without_trend(size)
-    drift, total = np.empty(len(slope)), 0.0
-    usual = 0.0
+    drift, total, usual = np.empty(len(slope)), 0.0, 0.0
     for i in range(len(slope)):
-        usual = max(size[i] - size_swing[i], usual * _FADE)  # A pause must not lower it at once.
+        usual = max(size[i] - size_swing[i], usual * _FADE)  # It decays slowly, to outlast a pause.
         trend, harmless = slope[i] - swing[i], _HARMLESS_DRIFT * usual
         total += trend - min(max(trend, -harmless), harmless)
         drift[i] = total
@@ -151,7 +150,7 @@ def _steep_drift(smooth: Floats) -> Floats:
 
 
 def without_aliases(slope: Floats, sampling_rate: float) -> Floats:
-    """Blurred until the few samples on an upstroke no longer show, which 24 Hz or more need not."""
+    """The slope, blurred to suppress aliasing if the signal was sampled at under 24 Hz."""
     variance = (_ALIAS_SD * RATE / sampling_rate) ** 2 - _UPSTROKE_SD**2
     if variance <= 0:
         return slope

@@ -20,12 +20,12 @@ WAVE_TABLE = (*WAVES, "notch", "diastolic_peak", *(f"{wave}_height" for wave in 
 
 _POINTS = len(WAVES) + 2
 _LEAD, _TAIL = int(0.2 * RATE), int(0.8 * RATE)  # how far from the upstroke the points are sought
-_EDGE = 3  # So near the end of a recording, the curvature is the filter's own.
+_EDGE = 3  # This near the end of a recording, the curvature is an artefact of the filter.
 _MEMORY = 8  # intervals that give the heart rate at a pulse
 _FAST = 0.6 * RATE  # Shorter pulses have faster waves, and get a wider filter.
 
-_RESTING, _RESTING_SYSTOLE = 0.8 * RATE, 0.28 * RATE  # an interval, and its upstroke to e
-_SYSTOLE_SD = 0.45  # as a share of the expected time: a loose hint
+_RESTING, _RESTING_SYSTOLE = 0.8 * RATE, 0.28 * RATE  # an interval; its upstroke to e
+_SYSTOLE_SD = 0.45  # The SD of the prior on the time of e, as a share of the expected time.
 _FALL = int(0.12 * RATE)  # the steep fall before e, and its easing after e
 _FALLEN = 0.25  # the share of its height that a pulse has lost by e
 _NOTCH_EASING = 0.65
@@ -38,8 +38,7 @@ def find_waves(raw: Floats, upstrokes: Integers, ends: Floats) -> Floats:
 
     Positions are in samples at ``RATE``, and heights in the signal's unit per second squared.
     """
-    table = np.empty((len(WAVE_TABLE), len(upstrokes)))
-    table[:] = np.nan
+    table = np.full((len(WAVE_TABLE), len(upstrokes)), np.nan)
     for k in range(len(upstrokes)):
         interval = _usual_interval(upstrokes, k) if len(upstrokes) > 1 else _RESTING
         systole = _RESTING_SYSTOLE * (min(interval, 2 * _RESTING) / _RESTING) ** 0.4
@@ -52,8 +51,7 @@ def find_waves(raw: Floats, upstrokes: Integers, ends: Floats) -> Floats:
             continue
         pulse = smooth_pulse(raw, upstrokes, k, first, stop)
         curvature = curvature_of(pulse)
-        points = np.empty(_POINTS)
-        points[:] = np.nan
+        points = np.full(_POINTS, np.nan)
         _place_points(pulse, curvature, upstrokes[k] - first, systole, is_cut, points)
         for point in range(_POINTS):
             table[point, k] = first + points[point]

@@ -1,6 +1,6 @@
 """From PPGs to a table of their pulses.
 
-Networks and stages take a group of blocks at once, since for a short one the call is the cost.
+Networks and stages take several blocks at once, since a call costs more than a short block's work.
 """
 
 import functools
@@ -27,13 +27,9 @@ from hrv_sklearn.core.ppg.pulse_detection import (
     describe_rises,
 )
 from hrv_sklearn.core.ppg.pulse_outline import OUTLINE, outline_pulses
-from hrv_sklearn.core.ppg.pulse_quality import (
-    VERDICTS,
-    judge_pulses,
-    template_correlations,
-)
+from hrv_sklearn.core.ppg.pulse_quality import VERDICTS, judge_pulses, template_correlations
 from hrv_sklearn.core.ppg.pulse_smoothing import RATE, without_aliases
-from hrv_sklearn.core.ppg.pulse_timing import TIME, match_upstrokes
+from hrv_sklearn.core.ppg.pulse_timing import MATCH, match_upstrokes
 
 PulseTable = dict[str, Floats]
 """Columns with one value for each pulse. Flags are 0 or 1."""
@@ -66,7 +62,7 @@ class PulseTrain(NamedTuple):
 
     block: Block
     rows: slice
-    """Where they stand in the table of their group."""
+    """Their rows in the table of their group."""
     upstrokes: Integers
     log_odds: Floats
     times: Floats
@@ -93,11 +89,12 @@ def find_pulses(
     heart_rates: tuple[float, float] = HEART_RATES,
     models: PulseModels | None = None,
 ) -> tuple[PulseTable, Booleans]:
-    """Every likely upstroke, and which recordings have a usable stretch. Without one, no column.
+    """A row for each likely upstroke, and which recordings have a usable stretch.
 
     The columns are ``recording``, ``template``, ``likeness``, those of ``OUTLINE`` and
     ``VERDICTS``, and what the stages add. Times are in seconds from the recording's first sample.
-    ``select`` makes of each group's table what is worth keeping.
+    If no recording is usable, the table has no columns.
+    ``select`` reduces each group's table to what is needed, which saves memory.
     """
     models = models or shipped_models()
     tables, is_usable = [], np.zeros(len(waveforms), np.bool_)
@@ -157,8 +154,8 @@ def _follow_pulses(
         spacings = widest_steps(waveform, start + upstrokes / RATE, _UPSTROKE_REACH)
         grades = grade_pulses(level, smooth, slope, upstrokes, own_odds, likeness, spacings, match)
         contents = survey_intervals(raw, slope, rises, log_odds, upstrokes)
-        descriptions = describe_intervals(match[TIME], len(raw), grades, contents)
-    return upstrokes, own_odds, match[TIME], likeness, descriptions
+        descriptions = describe_intervals(match[MATCH.time], len(raw), grades, contents)
+    return upstrokes, own_odds, match[MATCH.time], likeness, descriptions
 
 
 def _judge(

@@ -1,6 +1,6 @@
 """The bounded least-squares fit of two Gaussians to each of many pulses (Levenberg–Marquardt).
 
-Several fits descend at once, each in a lane of its own, and the next takes a lane that comes free.
+Several fits run at once, one in each SIMD lane. When one converges, the next takes over its lane.
 """
 
 import math
@@ -50,8 +50,7 @@ def fit_two_gaussians(x: Floats, curves: Floats) -> tuple[Floats, Floats]:
 
     ``x`` rises from 0 to 1, and a curve's top is 1. The best of three rough fits is finished.
     """
-    best, r2 = np.empty((len(curves), _PARAMETERS)), np.empty(len(curves))
-    best[:], r2[:] = np.nan, np.nan
+    best, r2 = np.full((len(curves), _PARAMETERS), np.nan), np.full(len(curves), np.nan)
     if len(x) < FEWEST_POINTS:
         return best, r2
     rough, variations = np.empty((len(curves) * _STARTS, _PARAMETERS)), np.empty(len(curves))
@@ -98,15 +97,14 @@ def _guess(x: Floats, y: Floats, fits: Floats) -> float:
 def _descend(x: Floats, curves: Floats, fits: Floats, tolerance: float) -> Floats:
     """Move each fit to the nearest minimum within the bounds; return the sums of squares there.
 
-    Each curve has equally many fits, in a row.
+    Each curve has the same number of fits, in consecutive rows.
     """
     costs = np.empty(len(fits))
     y, terms = np.zeros((len(x), WIDTH)), np.empty((len(x) * _TERMS, WIDTH))
     trial, moves = np.ones((_PARAMETERS, WIDTH)), np.empty((_PARAMETERS, WIDTH))
     tried, held = np.zeros((_TERMS**2, WIDTH)), np.zeros((_TERMS**2, WIDTH))
     damping, factor = np.zeros(WIDTH), np.empty((_PARAMETERS**2, WIDTH))
-    tasks, steps = np.empty(WIDTH, np.int64), np.empty(WIDTH, np.int64)
-    tasks[:] = -1
+    tasks, steps = np.full(WIDTH, -1), np.empty(WIDTH, np.int64)
     begun = done = 0
     while done < len(fits):
         _solve(held, load(damping, 0), factor, moves)
@@ -181,7 +179,7 @@ def _exp_near_zero(exponent: Lanes) -> Lanes:
 
 @kernel
 def _sum_products(terms: Floats, equations: Floats) -> None:
-    """Write the equations. Each term with itself and the next three, in a ring, is every pair."""
+    """Write the normal equations. Each term with itself and the next three covers all pairs."""
     for j in range(_TERMS):
         others = j, (j + 1) % _TERMS, (j + 2) % _TERMS, (j + 3) % _TERMS
         s0 = s1 = s2 = s3 = spread(0.0)

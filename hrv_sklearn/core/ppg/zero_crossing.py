@@ -22,7 +22,7 @@ def bend_crossings(sdppg: Floats, time: Floats) -> Integers:
 
 def first_maximum(sdppg: Floats, crossings: Integers) -> int:
     """0 if the SDPPG arches upwards in the intervals 0, 2, 4, ... between crossings, or else 1."""
-    # All intervals vote, for the first may be too short to have a shape.
+    # All intervals count, since the first alone may be too short to show its curvature.
     left, right = crossings[:-1], crossings[1:]
     arches = sdppg[(left + right + 1) // 2] - (sdppg[left] + sdppg[right]) / 2
     return int(arches[::2].sum() <= arches[1::2].sum())
@@ -48,8 +48,7 @@ def a_waves(sdppg: Floats, crossings: Integers) -> Integers:
 @kernel
 def waves_from(sdppg: Floats, crossings: Integers, firsts: Integers) -> Integers:
     """The samples of a to e (rows) for each interval that holds an a; -1 unless all five exist."""
-    found = np.empty((_WAVES, len(firsts)), np.int64)
-    found[:] = -1
+    found = np.full((_WAVES, len(firsts)), -1)
     for pulse, first in enumerate(firsts):
         if 0 <= first < len(crossings) - _WAVES:
             for wave in range(_WAVES):
