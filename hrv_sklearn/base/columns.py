@@ -26,9 +26,9 @@ class Column:
     longest: int | None = None
     """The most intervals that it is computed for, if its cost is quadratic."""
     degenerate: tuple[int, Problem] | None = None
-    """From how many intervals on NaN has another cause than shortness, and that cause."""
+    """A number of intervals, and the cause of a NaN in a series that has at least so many."""
     may_be_absent: bool = False
-    """Whether NaN beside other results is itself a finding, such as a wave that is not there."""
+    """Whether NaN is a valid result, as for a wave that is not there, and so needs no warning."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,13 @@ class Measure:
     columns: Sequence[Column]
     source: str = ""
     """Where the definition comes from."""
+
+
+def one_column(
+    compute: Callable[[Any], Floats], *column: Any, source: str = "", **options: Any
+) -> Measure:
+    """A measure with a single column, which is declared by the arguments of ``Column``."""
+    return Measure(compute, [Column(*column, **options)], source)
 
 
 def declared_columns(measures: Iterable[Measure]) -> dict[str, Column]:
@@ -89,7 +96,7 @@ class Selection:
         return pd.Index(self.names)
 
     def compute(self, batch: Any) -> Floats:
-        """What is not finite becomes NaN."""
+        """The selected columns of a chunk. An infinite result becomes NaN."""
         parts = [function(batch) for function in self._functions]
         table = np.concatenate(parts, axis=1, dtype=np.float64).take(self._positions, axis=1)
         table[np.isinf(table)] = np.nan

@@ -1,6 +1,5 @@
 """What a Pipeline, a FeatureUnion or a ColumnTransformer is made of."""
 
-from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any
 
@@ -28,12 +27,11 @@ def leaves(step: Any) -> list[Any]:
     return [leaf for part in parts(step) for leaf in leaves(part)] or [step]
 
 
-def in_sequence(step: Any) -> Iterator[Any]:
+def in_sequence(step: Any) -> list[Any]:
     """The steps of a Pipeline, and of the Pipelines in it."""
     if not isinstance(step, Pipeline):
-        yield step
-    for part in parts(step) if isinstance(step, Pipeline) else ():
-        yield from in_sequence(part)
+        return [step]
+    return [inner for part in parts(step) for inner in in_sequence(part)]
 
 
 def first_steps(step: Any) -> list[Any]:
@@ -43,8 +41,8 @@ def first_steps(step: Any) -> list[Any]:
 
 
 def interval_steps(step: Any) -> list[IntervalStep]:
-    """The steps that find and clean the intervals. Of several branches, that with the most."""
-    steps = list(in_sequence(step))
+    """The steps that find and clean the intervals, along the branch that has most of them."""
+    steps = in_sequence(step)
     leading = list(takewhile(lambda one: isinstance(one, IntervalStep), steps))
     branches = parts(steps[len(leading)]) if len(leading) < len(steps) else []
     return leading + max(map(interval_steps, branches), key=len, default=[])

@@ -29,7 +29,7 @@ class StoredEstimator(BaseEstimator):
     def __init_subclass__(cls, *, built_in: bool = False, **options: Any) -> None:
         """``built_in`` declares that its parameters and this release alone decide its results.
 
-        Only then are they cached and put in words. A subclass does not inherit the declaration.
+        Only then are they cached, and described by ``describe_methods``. It is not inherited.
         """
         super().__init_subclass__(**options)
         cls._is_built_in = built_in
@@ -94,7 +94,7 @@ class SeriesEstimator(StoredEstimator):
         return recordings
 
     def _passed_on(self, recordings: Recordings) -> pd.DataFrame:
-        """A copy of ``X`` with the columns of ``fit``. A list or a Series has no name to match."""
+        """A copy of ``X`` with the columns of ``fit``. The series get the name they had there."""
         fitted_name = self._input_columns[self._series_position]
         return as_fitted(self, recordings.frame.rename(columns={recordings.column: fitted_name}))
 

@@ -44,10 +44,7 @@ class FeatureTransformer(TransformerMixin, SeriesEstimator):
         return self._select(names).compute(batch)
 
     def _select(self, features: Any) -> Selection:
-        """Declaring the columns takes longer than computing them for one recording, so it is kept.
-
-        The key is the parameters as they are now, however they were changed.
-        """
+        """The selection is cached by the parameters, since it is slow next to one recording."""
         kind: Any = type(self)
         if not self._is_built_in:  # Its signature may not list all of its parameters.
             return Selection(self._measures(), features)
@@ -60,10 +57,10 @@ class FeatureTransformer(TransformerMixin, SeriesEstimator):
     def _judge_gaps(
         self, names: Sequence[str], batch: Any, table: Floats, findings: Findings
     ) -> None:
-        """For ``IntervalInput`` to blank or doubt the rows that are largely gaps."""
+        """``IntervalInput`` overrides this to flag the rows that are largely gaps."""
 
     def _extent(self, cells: Sequence[Any]) -> Extent | None:
-        """For ``IntervalInput`` to tell why these rows may have NaN."""
+        """``IntervalInput`` overrides this to describe the rows whose NaN must be explained."""
         return None
 
     def _check_parameters(self) -> None:
@@ -155,7 +152,7 @@ def _parameters_of(kind: Any) -> Callable[[Any], Any]:
 
 @functools.lru_cache(maxsize=256)
 def _selection(kind: Any, key: bytes) -> Selection:
-    """From a copy of the transformer, which nobody can change under it."""
+    """It is built from a copy of the transformer, so ``set_params`` cannot alter the cache."""
     parameters, features = pickle.loads(key)
     transformer = kind(**dict(zip(kind._get_param_names(), parameters, strict=True)))
     return Selection(transformer._measures(), features)

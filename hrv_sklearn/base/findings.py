@@ -19,8 +19,8 @@ Doubts = list[tuple[int, Problem]]
 
 _LIBRARIES = ("hrv_sklearn", "sklearn", "joblib")
 _NAMED = 10  # rows or columns in one message
-_ROWS_LOOKED_UP = 5000  # The windows of one recording may share a label.
-_EXPECTED_SHARE = 0.05  # of the rows: in so few, a NaN that lies in a measure's nature is no news
+_ROWS_LOOKED_UP = 5000  # It can take this many rows to find 10 labels, since windows share one.
+_EXPECTED_SHARE = 0.05  # of the rows
 
 
 @dataclass
@@ -28,9 +28,9 @@ class Findings:
     invalid: Problems = field(default_factory=dict)
     doubts: Doubts = field(default_factory=list)
     blanked: list[int] = field(default_factory=list)
-    """The rows that are NaN for one of these doubts."""
+    """The rows that were set to NaN because of one of these doubts."""
     undefined: dict[tuple[str, Problem], list[int]] = field(default_factory=dict)
-    """By a column's name and a cause, the other rows in which it is NaN."""
+    """For a column and a cause, the rows in which it is NaN, if not invalid or blanked."""
 
     def extend(self, other: "Findings", first_row: int = 0) -> None:
         self.invalid |= {first_row + row: other.invalid[row] for row in sorted(other.invalid)}
@@ -86,7 +86,8 @@ def describe_undefined(findings: Findings, label: Label, n_rows: int, advice: st
         parts.append(f"{name_rows(invalid, label, n_rows)} are invalid, and NaN. {first}")
     groups: dict[tuple[Problem, tuple[int, ...]], list[str]] = {}
     for (name, problem), rows in findings.undefined.items():
-        # What a setting would mend lies in the measure's nature, and is no fault of the data.
+        # A NaN that another setting would avoid is not a fault of the recording, so it is only
+        # reported if it is common.
         if problem.argument is None or len(rows) > _EXPECTED_SHARE * n_rows:
             groups.setdefault((problem, tuple(sorted(set(rows)))), []).append(name)
     for (problem, own), names in groups.items():
@@ -113,7 +114,7 @@ def warn(message: str, category: type[Warning]) -> None:
 
 
 def describe_doubts(doubts: Doubts, label: Label, n_rows: int) -> str:
-    """Doubts that share a remedy are of one kind, and the first speaks for them."""
+    """Group the doubts by their remedy, and quote the first of each group."""
     kinds: dict[str, Doubts] = {}
     for row, doubt in doubts:
         kinds.setdefault(doubt.remedy, []).append((row, doubt))

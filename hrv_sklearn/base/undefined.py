@@ -39,7 +39,7 @@ def explain_nan(
 
 
 def _causes(column: Column, extent: Extent | None) -> Mapping[Problem, Booleans]:
-    """Each cause with the rows that it fits. The first that fits a row is the one."""
+    """Each possible cause, and the rows that it fits. A row gets the first cause that fits it."""
     causes = {}
     if extent is not None:
         counts, is_constant = extent

@@ -70,14 +70,12 @@ def _parse_sums(content: bytes) -> dict[str, str]:
 
 
 def _fetch_sums(url: str, folder: Path) -> dict[str, str]:
-    """A mirror need not have them."""
+    """The checksums, or none and a warning, since a mirror need not have them."""
     try:
         content = _fetch(f"{url}/{_SUMS}", lambda got: bool(_parse_sums(got)), "it lists no sums")
     except OSError:
-        message = (
-            f"{url}/{_SUMS} could not be fetched, so the downloads are not checked against it."
-        )
-        warnings.warn(message, ReadWarning, stacklevel=4)
+        cause = f"{url}/{_SUMS} could not be fetched, so the downloads are not checked against it."
+        warnings.warn(cause, ReadWarning, stacklevel=4)
         return {}
     _store(folder / _SUMS, content)
     return _parse_sums(content)

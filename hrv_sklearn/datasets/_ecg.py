@@ -85,7 +85,7 @@ def _waves(heart: Heart, kind: str, interval: float) -> tuple[Floats, Floats, Fl
 
 
 def _fibrillation(time: Floats, heart: Heart, rng: np.random.Generator) -> Floats:
-    """A sawtooth of three harmonics, whose pace and height wander together."""
+    """The f waves: a sawtooth of three harmonics, whose frequency and height vary together."""
     paces, offsets = rng.uniform(0.1, 0.9, (2, 4, 1))
     angles = 2 * np.pi * (paces * time + offsets)
     wander = heart.f_wander * np.sin(angles).sum(axis=0) / np.sqrt(2)

@@ -9,11 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hrv_sklearn.datasets._download import default_cache, download_files, list_records
+from hrv_sklearn.io._errors import naming
 from hrv_sklearn.io.formats.wfdb_annotations import (
     Annotations,
     beat_intervals,
     beat_samples,
-    read_annotations,
+    parse_annotations,
 )
 from hrv_sklearn.series.array import series_column
 from hrv_sklearn.series.cells import object_column
@@ -89,13 +90,9 @@ def load_physionet(
         folder = _find_folder(Path(path).expanduser(), name)
         chosen = _choose(records, _records_in(folder), str(folder))
     loaded = [_read_record(folder, record, name) for record in chosen]
-    return pd.DataFrame(
-        {
-            "record": chosen,
-            "rr": series_column([intervals for intervals, _ in loaded]),
-            "afib": object_column([labels for _, labels in loaded]),
-        }
-    )
+    rr = series_column([intervals for intervals, _ in loaded])
+    afib = object_column([labels for _, labels in loaded])
+    return pd.DataFrame({"record": chosen, "rr": rr, "afib": afib})
 
 
 def _find_folder(root: Path, name: str) -> Path:
@@ -143,4 +140,5 @@ def _read(file: Path, name: str) -> Annotations:
         raise FileNotFoundError(
             f"{file} is missing. Check that the folder holds all of {name}, and no other database."
         )
-    return read_annotations(file)
+    with naming(file):
+        return parse_annotations(file)

@@ -39,7 +39,7 @@ def add_ectopic_beats(intervals: Floats, rng: np.random.Generator) -> Floats:
 
 
 def simulate_afib(n_beats: int, rng: np.random.Generator) -> Floats:
-    """A refractory period, then a skewed wait that owes nothing to the beat before."""
+    """A refractory period, then a gamma-distributed wait that is independent of the last."""
     mean = rng.uniform(520, 950)
     sd = mean * rng.uniform(0.12, 0.26)
     refractory = mean - 2 * sd

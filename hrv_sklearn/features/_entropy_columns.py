@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.columns import Column, Measure, one_column
 from hrv_sklearn.core.entropy import (
     approximate_entropy,
     fuzzy_entropy,
@@ -15,16 +15,12 @@ from hrv_sklearn.core.entropy import (
 )
 from hrv_sklearn.exceptions import Problem
 
-SHANNON = Measure(
+SHANNON = one_column(
     shannon_entropy.shannon_entropy,
-    [
-        Column(
-            "shannon_entropy",
-            "bit",
-            "Entropy of the distinct values, which grows with the device's resolution",
-            "1 interval",
-        )
-    ],
+    "shannon_entropy",
+    "bit",
+    "Entropy of the distinct values, which grows with the device's resolution",
+    "1 interval",
 )
 
 
@@ -40,8 +36,12 @@ def _up_to(longest: int | None) -> str:
     return f" to {longest:,}" if longest else ""
 
 
+def _longest_sample_entropy(dim: int) -> int | None:
+    return sample_entropy.LONGEST_BEYOND_DIM_2 if dim > 2 else None
+
+
 def sample(dim: int, r: float, tolerance: float) -> Measure:
-    longest = sample_entropy.LONGEST_BEYOND_DIM_2 if dim > 2 else None
+    longest = _longest_sample_entropy(dim)
     column = Column(
         "sample_entropy",
         "",
@@ -94,44 +94,33 @@ def fuzzy(dim: int, r: float, tolerance: float) -> Measure:
 
 
 def multiscale(dim: int, r: float, tolerance: float, max_scale: int) -> list[Measure]:
-    """``max_scale`` is 0 where the length is to decide."""
+    """``max_scale`` is 0 if the length of each series is to decide it."""
     settings: dict[str, Any] = {"dim": dim, "r": r, "tolerance": tolerance, "max_scale": max_scale}
-    most = longest = multiscale_entropy.LONGEST_COMPOSITE
-    longest_plain = sample_entropy.LONGEST_BEYOND_DIM_2 if dim > 2 else None
-    shortest, unless = max_scale * (dim + 2), ""
+    shortest, longest, unless = max_scale * (dim + 2), multiscale_entropy.LONGEST_COMPOSITE, ""
     if not max_scale:
         shortest = 3 * (dim + multiscale_entropy.VALUES_BEYOND_DIM)
-        longest, unless = (
-            multiscale_entropy.LONGEST_COMPOSITE_AT_ALL_SCALES,
-            f" ({most:,} with max_scale)",
-        )
-    declare = partial(Column, degenerate=_no_match(dim, shortest))
-    matches = "intervals and matches at 2 scales"
+        unless = f" ({longest:,} with max_scale)"
+        longest = multiscale_entropy.LONGEST_COMPOSITE_AT_ALL_SCALES
+
+    def declare(name: str, meaning: str, longest: int | None, unless: str = "") -> Column:
+        lengths = f"{shortest}{_up_to(longest)}{unless} intervals and matches at 2 scales"
+        no_match = _no_match(dim, shortest)
+        return Column(name, "", meaning, lengths, longest=longest, degenerate=no_match)
+
     plain = "Area under sample entropy at scales 1 to `max_scale`, over the number of scales"
     composite = "`multiscale_entropy`, averaging the entropies of every shift of the coarse series"
     refined = "`multiscale_entropy`, pooling the matches of every shift of the coarse series"
-    lengths = f"{shortest} to {longest:,}{unless} {matches}"
     return [
         Measure(
             partial(multiscale_entropy.multiscale_entropy, **settings),
-            [
-                declare(
-                    "multiscale_entropy",
-                    "",
-                    plain,
-                    f"{shortest}{_up_to(longest_plain)} {matches}",
-                    longest=longest_plain,
-                )
-            ],
+            [declare("multiscale_entropy", plain, _longest_sample_entropy(dim))],
             "Costa et al. 2002",
         ),
         Measure(
             partial(multiscale_entropy.composite_entropies, **settings),
             [
-                declare("multiscale_entropy_composite", "", composite, lengths, longest=longest),
-                declare(
-                    "multiscale_entropy_refined_composite", "", refined, lengths, longest=longest
-                ),
+                declare("multiscale_entropy_composite", composite, longest, unless),
+                declare("multiscale_entropy_refined_composite", refined, longest, unless),
             ],
             "Wu et al. 2013, 2014",
         ),

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.columns import Column, Measure, one_column
 from hrv_sklearn.core.fractal import chaos, dfa, fractal_dimension, multifractal
 
 _SPECTRUM = {
@@ -17,29 +17,21 @@ _SPECTRUM = {
 }
 
 CURVE_DIMENSIONS = [
-    Measure(
+    one_column(
         fractal_dimension.higuchi_dimension,
-        [
-            Column(
-                "higuchi_dimension",
-                "",
-                f"Fractal dimension from curve lengths at lags 1 to {fractal_dimension.MAX_LAG}",
-                f"{2 * fractal_dimension.MAX_LAG} intervals",
-            )
-        ],
-        "Higuchi 1988",
+        "higuchi_dimension",
+        "",
+        f"Fractal dimension from curve lengths at lags 1 to {fractal_dimension.MAX_LAG}",
+        f"{2 * fractal_dimension.MAX_LAG} intervals",
+        source="Higuchi 1988",
     ),
-    Measure(
+    one_column(
         fractal_dimension.katz_dimension,
-        [
-            Column(
-                "katz_dimension",
-                "",
-                "Fractal dimension from the curve's length and its reach from the first interval",
-                "3 intervals that reach further than their mean step",
-            )
-        ],
-        "Katz 1988",
+        "katz_dimension",
+        "",
+        "Fractal dimension from the curve's length and its reach from the first interval",
+        "3 intervals that reach further than their mean step",
+        source="Katz 1988",
     ),
 ]
 
@@ -67,39 +59,15 @@ def singularity_spectrum(prefix: str, smallest: int, largest: int) -> Measure:
 
 def from_nolds(dim: int) -> list[Measure]:
     lengths = f"{chaos.SHORTEST} to {chaos.LONGEST:,}"
-    dimension = "Slope of the log correlation sum of runs of `dim` intervals, at 0.1 to 0.5 SD"
-    hurst = "Hurst exponent by the corrected rescaled range"
-    lyapunov = "Largest Lyapunov exponent of the longest stretch without a gap"
+    limited = partial(Column, longest=chaos.LONGEST)
+    slope = "Slope of the log correlation sum of runs of `dim` intervals, at 0.1 to 0.5 SD"
+    dimension = limited("correlation_dimension", "", slope, f"{lengths} intervals")
+    rescaled = "Hurst exponent by the corrected rescaled range"
+    hurst = Column("hurst", "", rescaled, f"{chaos.SHORTEST} intervals")
+    largest = "Largest Lyapunov exponent of the longest stretch without a gap"
+    needs = f"{lengths} adjacent intervals, enough for its lag"
     return [
-        Measure(
-            partial(chaos.correlation_dimension, dim=dim),
-            [
-                Column(
-                    "correlation_dimension",
-                    "",
-                    dimension,
-                    f"{lengths} intervals",
-                    longest=chaos.LONGEST,
-                )
-            ],
-            "`nolds.corr_dim`",
-        ),
-        Measure(
-            chaos.hurst,
-            [Column("hurst", "", hurst, f"{chaos.SHORTEST} intervals")],
-            "`nolds.hurst_rs`",
-        ),
-        Measure(
-            chaos.lyapunov,
-            [
-                Column(
-                    "lyapunov",
-                    "1/beat",
-                    lyapunov,
-                    f"{lengths} adjacent intervals, enough for its lag",
-                    longest=chaos.LONGEST,
-                )
-            ],
-            "`nolds.lyap_r`",
-        ),
+        Measure(partial(chaos.correlation_dimension, dim=dim), [dimension], "`nolds.corr_dim`"),
+        Measure(chaos.hurst, [hurst], "`nolds.hurst_rs`"),
+        Measure(chaos.lyapunov, [limited("lyapunov", "1/beat", largest, needs)], "`nolds.lyap_r`"),
     ]

@@ -40,7 +40,7 @@ class BandPowers:
         return total + self._below_vlf() if self._is_whole else total
 
     def share(self, name: str) -> Floats:
-        """Of a total that holds the band, so that it never passes 100%."""
+        """The band's percentage of a total that includes it, so that it never exceeds 100."""
         if name == "ulf" and not self._is_whole:
             bands = after_ulf(self._bands)
             rest = sum(self._each(spectrum.band_power, bands[b], whole=True) for b in _TOTAL)
@@ -64,11 +64,11 @@ class BandPowers:
     def _power(self, name: str) -> Floats:
         band = self._bands[name]
         if self._is_whole and self._settings.method != "welch" and band[0] == self._bands["ulf"][1]:
-            band = (0.0, band[1])  # ULF was taken out first, so what lies there has spilled over.
+            band = (0.0, band[1])  # ULF was filtered out, so any power there has leaked from VLF.
         return self._each(spectrum.band_power, band, whole=name == "ulf")
 
     def _below_vlf(self) -> Floats:
-        """It counts even where the recording is too short to report it as ULF."""
+        """The power below VLF. It is in the total even if the recording is too short for ULF."""
         return self._each(spectrum.integrate, self._bands["ulf"], whole=True)
 
     def _each(
@@ -78,9 +78,8 @@ class BandPowers:
         if whole not in self._spectra:
             estimate = spectrum.periodograms if whole else spectrum.estimate_spectra
             self._spectra[whole] = estimate(self._batch, self._settings)
-        return np.concatenate([[], *(measure(part, band) for part in self._spectra[whole])])[
-            :, None
-        ]
+        values = [measure(part, band) for part in self._spectra[whole]]
+        return np.concatenate([[], *values])[:, None]
 
 
 def _ratio(part: Floats, total: Floats, scale: float = 100) -> Floats:
@@ -104,22 +103,15 @@ def frequency_measures(bands: Mapping[str, Band], *, is_whole: bool) -> list[Mea
         power, log = methodcaller("power", band), methodcaller("log", band)
         add(band, "ms²", f"Power from {low:g} to {high:g} Hz", [band], power)
         add(f"{band}_log", "ln ms²", f"Natural logarithm of {label}", [band], log)
-        total = _TOTALS.get(band, "`total_power`")
-        add(
-            f"{band}_rel",
-            "%",
-            f"100 {label} / {total}",
-            [band, *_TOTAL],
-            methodcaller("share", band),
-        )
+        total, share = _TOTALS.get(band, "`total_power`"), methodcaller("share", band)
+        add(f"{band}_rel", "%", f"100 {label} / {total}", [band, *_TOTAL], share)
         if band in _TOTAL:
             peak = methodcaller("peak", band)
             add(f"{band}_peak", "Hz", f"Frequency of the highest density in {label}", [band], peak)
         if band in _LF_AND_HF:
             share = methodcaller("ratio", band, _LF_AND_HF)
             add(f"{band}_nu", "%", f"100 {label} / (LF + HF)", _LF_AND_HF, share)
-    add(
-        "total_power", "ms²", "VLF + LF + HF; with `window=None`, ULF too", _TOTAL, BandPowers.total
-    )
+    meaning = "VLF + LF + HF; with `window=None`, ULF too"
+    add("total_power", "ms²", meaning, _TOTAL, BandPowers.total)
     add("lf_hf", "", "LF / HF", _LF_AND_HF, methodcaller("ratio", "lf", ["hf"], scale=1))
     return [*(declared.pop(name) for name in _DEFAULTS), *declared.values()]

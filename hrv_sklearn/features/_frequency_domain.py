@@ -12,13 +12,20 @@ from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra.pauses import pause_statistics
-from hrv_sklearn.core.spectra.spectrum import Band, SpectrumSettings
+from hrv_sklearn.core.spectra.spectrum import METHODS, Band, SpectrumSettings
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.features._frequency_columns import BandPowers, frequency_measures
-from hrv_sklearn.features._spectrum_settings import Bands, after_ulf, check_bands, check_settings
+from hrv_sklearn.features._spectrum_settings import Bands, after_ulf, check_bands
+from hrv_sklearn.series.checks import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    check_positive,
+)
 
-_MOST_LEFT_OUT = 0.2  # of a recording, without a warning
-_MOST_FROM_PAUSES = 0.05  # of its variance, likewise
+_MOST_LEFT_OUT = 0.2  # There is a warning if a larger share of a recording is in no window,
+_MOST_FROM_PAUSES = 0.05  # or if pauses cause a larger share of its variance.
 
 
 @fill_doc(ON_INTERVALS)
@@ -127,15 +134,21 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.verbose = verbose
 
     def _settings(self) -> SpectrumSettings:
-        return check_settings(
-            check_bands(self.bands),
-            method=self.method,
-            resample_rate=self.resample_rate,
-            window=self.window,
-            overlap=self.overlap,
-            tail=self.tail,
-            smoothing=self.smoothing,
-            order=self.order,
+        bands = check_bands(self.bands)
+        highest = max(high for _, high in bands.values())
+        check_choice("method", self.method, METHODS)
+        check_flag("tail", self.tail)
+        rate_name = "resample_rate (at least twice the highest band)"
+        return SpectrumSettings(
+            self.method,
+            check_number(rate_name, self.resample_rate, 2 * highest),
+            None if self.window is None else check_positive("window", self.window),
+            check_number("overlap", self.overlap, 0, 0.95),
+            bool(self.tail),
+            None if self.smoothing is None else check_number("smoothing", self.smoothing, 1, 1e6),
+            check_integer("order", self.order, 1),
+            highest,
+            bands["ulf"][1],
         )
 
     def _check_parameters(self) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.columns import Column, Measure, one_column
 from hrv_sklearn.core.entropy import lempel_ziv, symbolic_dynamics
 from hrv_sklearn.core.fractal import recurrence
 from hrv_sklearn.core.variability import fragmentation
@@ -38,17 +38,13 @@ WORDS = Measure(
     "Porta et al. 2007; Cysarz et al. 2013",
 )
 
-LEMPEL_ZIV = Measure(
+LEMPEL_ZIV = one_column(
     lempel_ziv.lempel_ziv,
-    [
-        Column(
-            "lempel_ziv",
-            "",
-            "Number of new phrases in the bits `interval > mean`, over n / log₂ n",
-            "2 intervals",
-        )
-    ],
-    "Lempel & Ziv 1976",
+    "lempel_ziv",
+    "",
+    "Number of new phrases in the bits `interval > mean`, over n / log₂ n",
+    "2 intervals",
+    source="Lempel & Ziv 1976",
 )
 
 

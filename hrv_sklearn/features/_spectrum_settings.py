@@ -1,18 +1,12 @@
-"""The parameters of a spectrum, checked."""
+"""The frequency bands of a spectrum: their defaults, and the checks of a user's own."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from hrv_sklearn.core.spectra.spectrum import METHODS, Band, SpectrumSettings
-from hrv_sklearn.series.checks import (
-    check_choice,
-    check_flag,
-    check_integer,
-    check_number,
-    check_positive,
-)
+from hrv_sklearn.core.spectra.spectrum import Band
+from hrv_sklearn.series.checks import check_choice, check_number
 
 Bands = Mapping[str, Sequence[float]] | Sequence[Sequence[float]] | None
 
@@ -62,30 +56,3 @@ def after_ulf(bands: Mapping[str, Band]) -> dict[str, Band]:
     if end >= high:
         raise ValueError(f"The band ulf {bands['ulf']} must end before vlf {bands['vlf']} does.")
     return {**bands, "vlf": (max(low, end), high)}
-
-
-def check_settings(
-    bands: Mapping[str, Band],
-    *,
-    method: str,
-    resample_rate: float,
-    window: float | None,
-    overlap: float,
-    tail: bool,
-    smoothing: float | None,
-    order: int,
-) -> SpectrumSettings:
-    check_choice("method", method, METHODS)
-    check_flag("tail", tail)
-    highest = max(high for _, high in bands.values())
-    return SpectrumSettings(
-        method,
-        check_number("resample_rate (at least twice the highest band)", resample_rate, 2 * highest),
-        None if window is None else check_positive("window", window),
-        check_number("overlap", overlap, 0, 0.95),
-        bool(tail),
-        None if smoothing is None else check_number("smoothing", smoothing, 1, 1e6),
-        check_integer("order", order, 1),
-        highest,
-        bands["ulf"][1],
-    )

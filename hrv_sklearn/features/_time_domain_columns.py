@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from hrv_sklearn.base.columns import Column, Measure
+from hrv_sklearn.base.columns import Column, Measure, one_column
 from hrv_sklearn.core.variability import (
     capacity,
     distribution,
@@ -16,6 +16,7 @@ from hrv_sklearn.core.variability import (
 
 _TASK_FORCE = "Task Force 1996"
 _ONE, _TWO, _PAIR = "1 interval", "2 intervals", "2 adjacent intervals"
+_ONE_OR_GAP, _CHANGE = "1 interval or gap", "2 adjacent intervals that differ"
 _Default = partial(Column, default=True)
 
 STATISTICS = [
@@ -56,25 +57,18 @@ STATISTICS = [
     ),
 ]
 
+_REJECTED = "Share of the intervals that a cleaner rejected, filled in or not"
 GAPS = Measure(
     gaps.gap_statistics,
     [
-        Column("gap_share", "", "Share of time in gaps", "1 interval or gap"),
-        Column(
-            "rejected_share",
-            "",
-            "Share of the intervals that a cleaner rejected, filled in or not",
-            _ONE,
-        ),
-        Column(
-            "recording_duration", "s", "Length of the recording, gaps included", "1 interval or gap"
-        ),
+        Column("gap_share", "", "Share of time in gaps", _ONE_OR_GAP),
+        Column("rejected_share", "", _REJECTED, _ONE),
+        Column("recording_duration", "s", "Length of the recording, gaps included", _ONE_OR_GAP),
     ],
 )
 
-LOG_RMSSD = Measure(
-    time_domain.log_rmssd,
-    [Column("ln_rmssd", "ln ms", "Natural logarithm of RMSSD", "2 adjacent intervals that differ")],
+LOG_RMSSD = one_column(
+    time_domain.log_rmssd, "ln_rmssd", "ln ms", "Natural logarithm of RMSSD", _CHANGE
 )
 
 
@@ -126,7 +120,7 @@ DISTRIBUTION = [
         [
             Column("cvnn", "", "SDNN / mean interval", _TWO),
             Column("cvsd", "", "RMSSD / mean interval", _PAIR),
-            Column("sdnn_rmssd", "", "SDNN / RMSSD", "2 adjacent intervals that differ"),
+            Column("sdnn_rmssd", "", "SDNN / RMSSD", _CHANGE),
         ],
     ),
     Measure(
@@ -147,17 +141,13 @@ DISTRIBUTION = [
             Column("nn_kurtosis", "", "Excess kurtosis, adjusted for sample size", "4 intervals"),
         ],
     ),
-    Measure(
+    one_column(
         distribution.stress_index,
-        [
-            Column(
-                "stress_index",
-                "%/s²",
-                "Share of the fullest 50 ms bin, over 2 × its centre × the range of the intervals",
-                "2 intervals that differ",
-            )
-        ],
-        "Baevsky & Chernikova 2017",
+        "stress_index",
+        "%/s²",
+        "Share of the fullest 50 ms bin, over 2 × its centre × the range of the intervals",
+        "2 intervals that differ",
+        source="Baevsky & Chernikova 2017",
     ),
 ]
 

@@ -26,8 +26,8 @@ def detect_rpeaks(
 ) -> Floats:
     """The time of each R peak of an ECG, in seconds and finer than a sample.
 
-    It lists every likely beat, also in noise, and differences of these times span holes.
-    ``ECGIntervals`` makes gaps of those, so use it for intervals.
+    It lists every likely beat, also in noise, and the difference of two times may span a hole.
+    For intervals use ``ECGIntervals``, which turns such stretches into gaps.
 
     Parameters
     ----------

@@ -152,7 +152,7 @@ def features_from_sdppg(
             f"The signal must have at least {_FEWEST_SAMPLES} samples and no NaN. SDPPGFeatures "
             "takes signals with holes."
         )
-    values = values - values[0]  # A flat line then has no derivative, even in rounding.
+    values = values - values[0]  # The derivative of a flat line is then exactly 0.
     sdppg = method.second_derivative(-values if flip else values, time)
     # A cubic spline has no fourth derivative of its own, so the samples give the crossings.
     crossings = method.bend_crossings(sdppg, time)

@@ -86,9 +86,8 @@ def geometrical_parameters(
     %(nn, rpeaks, binsize, plot, show, figsize, legend, nni, unit)s
     """
     series = given_intervals(nn, nni, rpeaks, unit)
-    return _geometry(
-        series, [*_TINN, "tri_index"], "nn_histogram", binsize, plot, show, figsize, legend
-    )
+    names = [*_TINN, "tri_index"]
+    return _geometry(series, names, "nn_histogram", binsize, plot, show, figsize, legend)
 
 
 def _geometry(

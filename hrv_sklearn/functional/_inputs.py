@@ -29,7 +29,7 @@ def given_intervals(
     signal: Series = None,
     sampling_rate: float | None = None,
 ) -> Intervals:
-    """The intervals of the first that is given of an ECG, intervals and R-peak times."""
+    """The intervals from an ECG if one is given, or else from ``nn``, or else from ``rpeaks``."""
     check_choice("unit", unit, UNITS)
     if nn is not None and nni is not None:
         raise TypeError("nn and nni are the same argument. Pass only one of them.")

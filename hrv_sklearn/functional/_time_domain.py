@@ -42,9 +42,8 @@ def time_domain(
     >>> time_domain([800, 810, 800], features=["nn_counter", "rmssd"])
     {'nn_counter': 3, 'rmssd': 10.0}
     """
-    return time_domain_of(
-        given_intervals(nn, nni, rpeaks, unit, signal, sampling_rate), **parameters
-    )
+    series = given_intervals(nn, nni, rpeaks, unit, signal, sampling_rate)
+    return time_domain_of(series, **parameters)
 
 
 @fill_doc(OF_INTERVALS)
@@ -57,9 +56,8 @@ def nn_parameters(
     ----------
     %(nn, rpeaks, nni, unit)s
     """
-    return time_domain_of(
-        given_intervals(nn, nni, rpeaks, unit), ["nn_counter", "nn_mean", "nn_min", "nn_max"]
-    )
+    series = given_intervals(nn, nni, rpeaks, unit)
+    return time_domain_of(series, ["nn_counter", "nn_mean", "nn_min", "nn_max"])
 
 
 @fill_doc(OF_INTERVALS)
@@ -72,9 +70,8 @@ def nn_differences_parameters(
     ----------
     %(nn, rpeaks, nni, unit)s
     """
-    return time_domain_of(
-        given_intervals(nn, nni, rpeaks, unit), ["nn_diff_mean", "nn_diff_min", "nn_diff_max"]
-    )
+    series = given_intervals(nn, nni, rpeaks, unit)
+    return time_domain_of(series, ["nn_diff_mean", "nn_diff_min", "nn_diff_max"])
 
 
 @fill_doc(OF_INTERVALS)
@@ -87,9 +84,8 @@ def hr_parameters(
     ----------
     %(nn, rpeaks, nni, unit)s
     """
-    return time_domain_of(
-        given_intervals(nn, nni, rpeaks, unit), ["hr_mean", "hr_min", "hr_max", "hr_std"]
-    )
+    series = given_intervals(nn, nni, rpeaks, unit)
+    return time_domain_of(series, ["hr_mean", "hr_min", "hr_max", "hr_std"])
 
 
 @fill_doc(OF_INTERVALS)
@@ -143,8 +139,6 @@ def sdnn_index(
 ) -> Bunch:
     """``sdnn_index``: the mean of the SDs of segments of ``duration`` seconds, in ms.
 
-    An incomplete last segment counts only if ``full``.
-
     Parameters
     ----------
     %(nn, rpeaks, full, duration, nni, unit)s
@@ -164,8 +158,6 @@ def sdann(
     unit: str = "auto",
 ) -> Bunch:
     """``sdann``: the SD of the means of segments of ``duration`` seconds, in ms.
-
-    An incomplete last segment counts only if ``full``.
 
     Parameters
     ----------

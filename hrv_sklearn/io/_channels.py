@@ -22,7 +22,7 @@ class Channel(NamedTuple):
 
     @property
     def sensor(self) -> Sensor:
-        """By its label, unless that says little: ``HR`` from an ECG electrode is still no ECG."""
+        """The label decides if it is clear, and else the aliases: ``HR`` is never an ECG."""
         own = sensor_fit(self.label)
         if own.kind == "other" or own.fit >= Fit.MENTIONED:
             return own
@@ -75,7 +75,7 @@ def _asked_for(channels: Sequence[Channel], wanted: str | int) -> int:
 
 
 def _best(sensors: Sequence[Sensor], kinds: Sequence[str]) -> list[int]:
-    """For each kind, the channels that fit it best. A mere hint yields to any of another kind."""
+    """For each kind, the channels that fit it best. A hint counts only if nothing is surer."""
     fits = {kind: max((s.fit for s in sensors if s.kind == kind), default=0) for kind in kinds}
     least = min(max(fits.values()), Fit.LEAD)
     return [
@@ -86,7 +86,7 @@ def _best(sensors: Sequence[Sensor], kinds: Sequence[str]) -> list[int]:
 
 
 def _check_may_be(kind: str, channels: Sequence[Channel]) -> None:
-    """Refuse channels of which none is named as this kind, if their names say what they are."""
+    """No channel is named as this kind of sensor: raise, unless an unnamed one could be it."""
     labels = [channel.label for channel in channels]
     if any(
         _ANONYMOUS.fullmatch(fold(without_unit(c.label))) and c.sensor.kind is None

@@ -8,14 +8,14 @@ from pathlib import Path
 from hrv_sklearn.exceptions import InputError, Problem
 
 MAX_BYTES = 1_000_000_000
-"""Of a file that is read whole, once unpacked. Formats for long waveforms are read in part."""
+"""The largest file that is read whole, once unpacked. Long waveforms are read in part."""
 
 MAX_LENGTH = {"intervals": 10_000_000, "samples": 650_000_000, "cells": 50_000_000}
 """Fourteen days are 4 million intervals at 200 bpm, and 620 million samples at 512 Hz."""
 
 COPY_AGAIN = "Export or copy it again."
 
-_PIECE = 16_384  # bytes unpacked at a time, which can grow a thousandfold
+_PIECE = 16_384  # bytes at a time, because unpacking can make them a thousand times as many
 
 
 class ReadError(InputError):
@@ -71,7 +71,7 @@ def check_length(count: float, what: str) -> None:
 
 
 def unpacked_size(packed: bytes | memoryview) -> int:
-    """Of a zlib stream. It is refused as soon as it passes the limit, and never held whole."""
+    """The size of a zlib stream, which is unpacked piece by piece and refused if too large."""
     stream, size = zlib.decompressobj(), 0
     for at in range(0, len(packed), _PIECE):
         size += len(stream.decompress(packed[at : at + _PIECE]))

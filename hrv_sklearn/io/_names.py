@@ -37,7 +37,7 @@ _SENSORS = {
 _LEAD = re.compile(r"(?:e[ck]g)?(?:ml|lead)?(?:i{1,3}|av[rlf]|v[1-6]|lara|llra|llla|vxrl)")
 _LEAD_OF_ECG = re.compile(r"\b(?:i{1,3}|av[rlf]|v[1-6]|la ra|ll ra|ll la|vx rl)\b")
 _PULSE_HINT = re.compile(r"pulse?|cardiac")
-_DERIVED = re.compile(  # from an ECG or a PPG, and so often named after it
+_DERIVED = re.compile(  # These are computed from an ECG or a PPG, and often named after it.
     r"hr|hrv|bpm|heartrate|rate|rri?|ibi|peaks?|beats?|resp\w*|edr|status\d*|quality|sqi|markers?"
     r"|trigger|events?|impedance|(?:ecg|ppg)to\w*"
 )
@@ -120,10 +120,8 @@ def mentions_intervals(name: str) -> bool:
 
 def names_time(name: str) -> bool:
     words, unit = parsed = parse_name(name)
-    is_short = parsed.joined in ("t", "ts", "tecg", "tppg", "trr") or (
-        unit is not None and not words
-    )
-    # A long name is a title, unless a device has put it together.
+    is_short = parsed.joined in ("t", "ts", "tecg", "tppg", "trr") or bool(unit and not words)
+    # A phrase of over three words is a title. A device's long names have no spaces.
     is_title = len(words) > 3 and " " in without_unit(name) and "timestamp" not in words
     return is_short or (not is_title and any(_TIME.fullmatch(word) for word in words))
 

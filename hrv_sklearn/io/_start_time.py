@@ -64,11 +64,11 @@ def in_zone(moment: pd.Timestamp | None, tz: Zone) -> pd.Timestamp | None:
     """A local time is placed in the zone, and any other is converted to it."""
     if moment is None or moment is pd.NaT:
         return moment
-    if tz is None:  # A file's UTC, however its library spells it, is no clock on the wall.
+    if tz is None:  # datetime.UTC marks a file's own UTC, which says nothing of the local time.
         return moment.tz_convert(datetime.UTC) if moment.tzname() == "UTC" else moment
-    if tz == "UTC":  # Then it was chosen, and can be told from the UTC of Unix times.
+    if tz == "UTC":  # ZoneInfo("UTC") marks that the user chose it as the local time.
         tz = ZoneInfo("UTC")
     if moment.tz is not None:
         return moment.tz_convert(tz)
-    # An hour that comes twice is taken the first time; one that is skipped, by the old clock.
+    # When the clocks change, a repeated hour is its first pass, and a skipped hour is winter time.
     return moment.tz_localize(tz, ambiguous=True, nonexistent=pd.Timedelta(hours=1))

@@ -1,6 +1,6 @@
 """The tachogram with the probability of AF and its episodes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,15 +9,11 @@ from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.rhythm.episodes import find_episodes
 from hrv_sklearn.inputs.intervals import UNITS, as_intervals
-from hrv_sklearn.plots._axes import MOST_DISTINCT, get_axes, limit_heights
+from hrv_sklearn.plots._axes import MOST_DISTINCT, Axes, get_axes, limit_heights
 from hrv_sklearn.plots._scales import interval_limits
 from hrv_sklearn.series.checks import check_choice, check_number
 
-if TYPE_CHECKING:
-    from matplotlib.artist import Artist
-    from matplotlib.axes import Axes
-
-_TIME_UNITS = ((3 * 3600, 3600, "h"), (600, 60, "min"), (0, 1, "s"))  # from so many seconds on
+_TIME_UNITS = ((3 * 3600, 3600, "h"), (600, 60, "min"), (0, 1, "s"))  # shortest length, unit (s)
 _MARGIN = 0.03
 _BAND = 0.2  # of the height, for the probability of a long recording
 _BINS = 600  # across that band: about two pixels each
@@ -31,8 +27,8 @@ def afib(
     *,
     threshold: float = 0.5,
     unit: str = "auto",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Plot the intervals of one recording, the probability of AF and the episodes.
 
     Parameters
@@ -106,13 +102,13 @@ def afib(
     return ax
 
 
-def _draw_line(ax: "Axes", times: Floats, chance: Floats) -> "Artist":
+def _draw_line(ax: Axes, times: Floats, chance: Floats) -> Any:
     ax.set(ylabel="Probability of AF", ylim=(-_MARGIN, 1 + _MARGIN))
     return ax.plot(times, chance, color="tab:red", linewidth=1, label="Probability of AF")[0]
 
 
-def _draw_band(ax: "Axes", times: Floats, chance: Floats) -> "Artist":
-    """A line through every beat of a day would hatch the whole plot."""
+def _draw_band(ax: Axes, times: Floats, chance: Floats) -> Any:
+    """Draw the probability averaged in bins, since a line through a day's beats is unreadable."""
     is_known = ~np.isnan(chance)
     counts, edges = np.histogram(times[is_known], _BINS, (times[0], times[-1]))
     sums = np.histogram(times[is_known], edges, weights=chance[is_known])[0]

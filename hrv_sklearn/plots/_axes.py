@@ -1,4 +1,4 @@
-"""Matplotlib is imported when the first plot is drawn."""
+"""What all plots share. Matplotlib is imported when the first one is drawn."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,9 @@ from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.plots._scales import TimeAxis, is_long, padded
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any
 
 MOST_DISTINCT = 3000
 """More points than this merge into one shape."""
@@ -20,7 +22,7 @@ def pyplot() -> Any:
     return import_extra("matplotlib.pyplot", "plot")
 
 
-def get_axes(ax: "Axes | None", figsize: tuple[float, float] = (8, 3.5)) -> "Axes":
+def get_axes(ax: Axes | None, figsize: tuple[float, float] = (8, 3.5)) -> Axes:
     """The given axes, or those of a new figure."""
     if ax is None:
         _, ax = pyplot().subplots(figsize=figsize, layout="constrained")
@@ -28,14 +30,14 @@ def get_axes(ax: "Axes | None", figsize: tuple[float, float] = (8, 3.5)) -> "Axe
 
 
 def dot_style(count: int, size: float, alpha: float) -> dict[str, Any]:
-    """A day's dots are smaller and fainter, so that their density shows."""
+    """The dots of a long recording are smaller and fainter, so that their density shows."""
     is_dense = count > MOST_DISTINCT
     scale = 0.4 if is_dense else 1.0
     return {"markersize": scale * size, "alpha": scale**2 * alpha, "rasterized": is_dense}
 
 
-def add_legend(ax: "Axes", n_columns: int) -> None:
-    """Above the axes, where it hides no data, in as many of the columns as their width allows."""
+def add_legend(ax: Axes, n_columns: int) -> None:
+    """Put the legend above the axes, where it hides no data, in as many columns as fit."""
     ax.apply_aspect()
     for count in range(n_columns, 0, -1):
         legend = ax.legend(
@@ -50,11 +52,11 @@ def add_legend(ax: "Axes", n_columns: int) -> None:
         )
         if legend.get_window_extent().width <= ax.bbox.width:
             break
-    for line in legend.get_lines():  # The dots of a day are too small to tell their colour.
+    for line in legend.get_lines():  # The smallest dots would not show their colour.
         line.set_markersize(max(line.get_markersize(), 4))
 
 
-def set_time_axis(ax: "Axes", times: Floats, start_time: pd.Timestamp | None) -> None:
+def set_time_axis(ax: Axes, times: Floats, start_time: pd.Timestamp | None) -> None:
     """The data stay in seconds. A long axis is labelled in minutes or hours, or by the clock."""
     from hrv_sklearn.plots._time_ticks import TimeFormatter, TimeLocator
 
@@ -66,28 +68,20 @@ def set_time_axis(ax: "Axes", times: Floats, start_time: pd.Timestamp | None) ->
     ax.set_xlabel(axis.label)
 
 
-def limit_heights(ax: "Axes", x: Floats, y: Floats, limits: tuple[float, float]) -> None:
-    """Where some values lie beyond the limits, keep to these and mark those on the edge."""
+def limit_heights(ax: Axes, x: Floats, y: Floats, limits: tuple[float, float]) -> None:
+    """Cut the y axis at ``limits``, and mark the values beyond them on its edge."""
     low, high = padded(*limits)
     label = f"{np.count_nonzero((y < low) | (y > high)):,} off the scale"
+    style: dict[str, Any] = {"s": 16, "c": "0.2", "clip_on": False, "zorder": 3}
     for edge, is_beyond, marker in ((high, y > high, "^"), (low, y < low, "v")):
         if is_beyond.any():
             heights = np.full(np.count_nonzero(is_beyond), edge)
-            ax.scatter(
-                x[is_beyond],
-                heights,
-                16,
-                "0.2",
-                marker=marker,
-                label=label,
-                clip_on=False,
-                zorder=3,
-            )
+            ax.scatter(x[is_beyond], heights, marker=marker, label=label, **style)
             ax.set_ylim(low, high)
             label = "_"
 
 
-def write_message(ax: "Axes", message: str) -> None:
+def write_message(ax: Axes, message: str) -> None:
     """Say at the top of the axes why something is not drawn, if there is a message."""
     if message:
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}

@@ -1,7 +1,5 @@
 """A PPG or an ECG with the beats that were found in it, and the stretches that were given up."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,16 +16,14 @@ from hrv_sklearn.core.common.waveform import HEART_RATES
 from hrv_sklearn.core.ecg import rpeaks
 from hrv_sklearn.core.ppg import pulse_quality
 from hrv_sklearn.core.ppg.pulse_beats import pulse_beats
-from hrv_sklearn.plots._axes import add_legend, get_axes, set_time_axis
+from hrv_sklearn.plots._axes import Axes, add_legend, get_axes, set_time_axis
 from hrv_sklearn.series.checks import check_choice, check_flag, check_number
 from hrv_sklearn.series.types import Intervals, with_margins
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _KINDS = {"ppg": "a PPG", "ecg": "an ECG"}
 _MIN_CONFIDENCE = {"ppg": pulse_quality.MIN_CONFIDENCE, "ecg": rpeaks.MIN_CONFIDENCE}
-_LEAD_IN = 1.5  # usual intervals before the first beat or after the last, in which none was lost
+# Up to this many median intervals before the first beat or after the last are not shown as a gap.
+_LEAD_IN = 1.5
 
 
 @fill_doc(OF_A_WAVEFORM)
@@ -42,8 +38,8 @@ def beats(
     min_confidence: float | None = None,
     normal_only: bool = False,
     span: tuple[float, float] | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a signal as it was given, mark its beats, and shade the stretches that were given up.
 
     The shaded stretches are the gaps of ``PPGIntervals`` or ``ECGIntervals`` with the same
@@ -146,7 +142,7 @@ def _samples(recording: Recording, first: float, last: float) -> tuple[Floats, F
 
 
 def _given_up(intervals: Intervals) -> Booleans:
-    """The gaps of lost signal, but for the moments before the first beat and after the last."""
+    """Which gaps are lost signal. A short margin at either end of the recording is not."""
     is_lost = np.isnan(intervals.values) & ~intervals.rejected
     if not np.isnan(intervals.values).all():
         durations = np.diff(intervals.times, prepend=intervals.start)
@@ -154,7 +150,7 @@ def _given_up(intervals: Intervals) -> Booleans:
     return np.asarray(is_lost)
 
 
-def _shade(ax: "Axes", edges: Floats, is_shaded: Booleans, label: str, color: str) -> None:
+def _shade(ax: Axes, edges: Floats, is_shaded: Booleans, label: str, color: str) -> None:
     runs = edges[np.flatnonzero(np.diff(is_shaded, prepend=False, append=False))].reshape(-1, 2)
     for number, (start, end) in enumerate(runs[runs[:, 0] < runs[:, 1]]):
         ax.axvspan(start, end, color=color, alpha=0.2, lw=0, label=None if number else label)

@@ -1,7 +1,6 @@
 """The plot of detrended fluctuation analysis."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +10,8 @@ from hrv_sklearn.core.common.batch import without_gaps
 from hrv_sklearn.core.common.statistics import fit_line
 from hrv_sklearn.core.fractal.dfa import fluctuations
 from hrv_sklearn.inputs.intervals import as_intervals
-from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
+from hrv_sklearn.plots._axes import Axes, add_legend, get_axes, write_message
 from hrv_sklearn.series.checks import check_integer_range
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @fill_doc(OF_INTERVALS)
@@ -26,8 +22,8 @@ def dfa(
     dfa_long: Sequence[int] = (17, 64),
     legend: bool = True,
     unit: str = "auto",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the fluctuation against the box size, with both fits or why one is absent.
 
     Parameters

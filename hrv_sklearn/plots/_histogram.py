@@ -1,7 +1,5 @@
 """The histogram of intervals."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,11 +8,8 @@ from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.core.variability.histogram import histogram as count_bins
 from hrv_sklearn.features._time_domain import TimeDomainFeatures
 from hrv_sklearn.inputs.intervals import as_intervals
-from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
+from hrv_sklearn.plots._axes import Axes, add_legend, get_axes, write_message
 from hrv_sklearn.plots._scales import interval_limits, padded
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @fill_doc(OF_INTERVALS)
@@ -24,8 +19,8 @@ def histogram(
     binsize: float = 7.8125,
     legend: bool = True,
     unit: str = "auto",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the histogram of the intervals, with the triangle whose base is TINN.
 
     Parameters

@@ -1,21 +1,18 @@
 """Any column of a table of windows, over time."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.inputs.recordings import as_pandas, series_columns
-from hrv_sklearn.plots._axes import add_legend, get_axes, limit_heights, set_time_axis
+from hrv_sklearn.plots._axes import Axes, add_legend, get_axes, limit_heights, set_time_axis
 from hrv_sklearn.plots._scales import bulk_limits
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MOST_NAMED = 10  # lines: so many colours can be told apart
-_LONGEST_JOINED = 1.5  # of the usual step: a longer one has windows missing
+_MOST_NAMED = 10  # lines in the legend. More colours cannot be told apart.
+_LONGEST_JOINED = 1.5  # shortest steps. A longer step means that windows are missing.
 
 
 @fill_doc(OF_INTERVALS)
@@ -25,8 +22,8 @@ def over_time(
     *,
     start_time: Any = None,
     legend: bool = True,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a column of a table of windows against the time at which each window starts.
 
     Parameters

@@ -1,7 +1,5 @@
 """The Poincaré plot."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,11 +7,8 @@ from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.base.single import measure_series
 from hrv_sklearn.features._nonlinear import NonlinearFeatures
 from hrv_sklearn.inputs.intervals import as_intervals
-from hrv_sklearn.plots._axes import add_legend, dot_style, get_axes, write_message
+from hrv_sklearn.plots._axes import Axes, add_legend, dot_style, get_axes, write_message
 from hrv_sklearn.plots._scales import interval_limits, padded
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @fill_doc(OF_INTERVALS)
@@ -25,8 +20,8 @@ def poincare(
     legend: bool = True,
     marker: str = "o",
     unit: str = "auto",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw each interval against the next, with the ellipse and the vectors of SD1 and SD2.
 
     Parameters

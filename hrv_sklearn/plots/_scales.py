@@ -10,13 +10,13 @@ from hrv_sklearn.reshape.event_times import is_dated
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _UNITS = ((4 * _HOUR, _HOUR, "h"), (15 * _MINUTE, _MINUTE, "min"), (-np.inf, 1, "s"))
-"""From how many seconds on an axis takes which unit."""
+"""An axis that is longer than the first number of seconds takes this unit."""
 _CLOCK_STEPS = [
     *(unit * count for unit in (1, _MINUTE) for count in (1, 2, 5, 10, 15, 30)),
     *(_HOUR * count for count in (1, 2, 3, 6, 12, 24)),
 ]
 _BULK = (0.05, 0.95)
-_REACH = 2.0  # ranges of the bulk, on either side of it
+_REACH = 2.0  # A value is an outlier beyond this many times the range between those quantiles.
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class TimeAxis:
 
 
 def is_long(seconds: float) -> bool:
-    """Whether seconds would be hard to read on its axis."""
+    """Whether an axis of this length is labelled in minutes or hours."""
     return seconds > _UNITS[1][0]
 
 
@@ -71,9 +71,9 @@ def round_ticks(low: float, high: float, most: int) -> Floats:
 
 
 def bulk_limits(values: Floats, least_reach: float = 0.0) -> tuple[float, float]:
-    """The extremes of the finite values, but for those far from all the rest; NaN if none.
+    """The extremes of the finite values, without outliers; NaN if there are no values.
 
-    ``least_reach`` is the share of their median within which no value counts as far.
+    An outlier lies further from the bulk than ``least_reach`` times the median.
     """
     values = np.sort(values[np.isfinite(values)])
     if len(values) == 0:

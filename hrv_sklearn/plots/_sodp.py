@@ -1,7 +1,5 @@
 """The second-order difference plot, on which phase entropy rests."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,16 +7,13 @@ from hrv_sklearn._docstrings import OF_INTERVALS, fill_doc
 from hrv_sklearn.core.common.batch import differences
 from hrv_sklearn.core.entropy.phase_entropy import locate
 from hrv_sklearn.inputs.any_signal import as_unitless_batch
-from hrv_sklearn.plots._axes import dot_style, get_axes, write_message
+from hrv_sklearn.plots._axes import Axes, dot_style, get_axes, write_message
 from hrv_sklearn.plots._scales import bulk_limits
 from hrv_sklearn.series.checks import check_integer
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 @fill_doc(OF_INTERVALS)
-def sodp(signal: ArrayLike, *, k: int = 4, delay: int = 1, ax: "Axes | None" = None) -> "Axes":
+def sodp(signal: ArrayLike, *, k: int = 4, delay: int = 1, ax: Axes | None = None) -> Axes:
     """Draw each difference of any series against the next, coloured by its sector of ``k``.
 
     Points on an edge, which phase entropy leaves out, are grey.

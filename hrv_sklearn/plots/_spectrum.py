@@ -1,6 +1,6 @@
 """The power spectrum of intervals."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +10,9 @@ from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra.spectrum import band_power, estimate_spectra
 from hrv_sklearn.features._frequency_domain import FrequencyDomainFeatures
 from hrv_sklearn.inputs.intervals import as_intervals, pack_intervals
-from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
+from hrv_sklearn.plots._axes import Axes, add_legend, get_axes, write_message
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_TALLEST_VLF = 4  # times the highest density above it
+_TALLEST_VLF = 4  # The y axis ends at this many times the highest density from LF up.
 
 
 @fill_doc(OF_INTERVALS)
@@ -24,9 +21,9 @@ def spectrum(
     *,
     legend: bool = True,
     unit: str = "auto",
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     **parameters: Any,
-) -> "Axes":
+) -> Axes:
     """Draw the spectrum with its VLF, LF and HF bands.
 
     Parameters
@@ -65,12 +62,12 @@ def spectrum(
     elif legend:
         add_legend(ax, 3)
     ax.set(xlabel="Frequency (Hz)", ylabel="Density (ms²/Hz)", xlim=(0, frequencies[-1] or None))
-    ax.yaxis.set_major_formatter("{x:,.10g}")  # A common factor would lie under the legend.
+    ax.yaxis.set_major_formatter("{x:,.10g}")  # The legend would hide a factor of 1e4.
     _limit_density(ax, frequencies, density, bands["lf"][0])
     return ax
 
 
-def _limit_density(ax: "Axes", frequencies: Floats, density: Floats, lf_edge: float) -> None:
+def _limit_density(ax: Axes, frequencies: Floats, density: Floats, lf_edge: float) -> None:
     """The slow waves of a long recording would flatten LF and HF."""
     top = _TALLEST_VLF * np.fmax.reduce(density[frequencies >= lf_edge], initial=0.0)
     is_cut = 0 < top < (peak := np.fmax.reduce(density))

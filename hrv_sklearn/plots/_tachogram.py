@@ -1,7 +1,5 @@
 """Intervals over time."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +8,7 @@ from hrv_sklearn.core.common.batch import LEFT_OUT, TIME_TOLERANCE
 from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.plots._axes import (
     MOST_DISTINCT,
+    Axes,
     add_legend,
     get_axes,
     limit_heights,
@@ -17,9 +16,6 @@ from hrv_sklearn.plots._axes import (
 )
 from hrv_sklearn.plots._scales import interval_limits, is_long
 from hrv_sklearn.series.types import flags_of, with_margins
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @fill_doc(OF_INTERVALS)
@@ -29,8 +25,8 @@ def tachogram(
     *,
     legend: bool = True,
     unit: str = "auto",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the intervals over time, with their gaps shaded.
 
     Parameters

@@ -186,7 +186,7 @@ class CleanDB(TransformerMixin, StoredEstimator, built_in=True):
         return np.asarray(~np.any(list(self._failures(X).values()), axis=0))
 
     def _failures(self, X: Any) -> dict[str, Booleans]:
-        """By each reason, in words, the rows that fail for it."""
+        """For the wording of each rule, the rows that fail it."""
         table = _as_table(X)
         failures = {"a quality beyond quality_threshold": ~self._has_quality(table)}
         for name in self._applicable("drop_na_in", table):
@@ -202,13 +202,10 @@ class CleanDB(TransformerMixin, StoredEstimator, built_in=True):
 
     def _names(self, rule: str) -> list[Hashable]:
         names = getattr(self, rule)
-        if (
-            names is not None
-            and not pd.api.types.is_list_like(names)
-            and not isinstance(names, str)
-        ):
+        names = [] if names is None else [names] if isinstance(names, str) else names
+        if not pd.api.types.is_list_like(names):
             raise ValueError(f"{rule} must be a list of column names, or None; got {names!r}.")
-        return [] if names is None else [names] if isinstance(names, str) else list(names)
+        return list(names)
 
     def _warn_of_absent_columns(self, table: pd.DataFrame) -> None:
         present, absent = list(map(str, table.columns)), []

@@ -20,7 +20,7 @@ from hrv_sklearn.core.common.compiled import Booleans
 from hrv_sklearn.exceptions import DataQualityWarning
 from hrv_sklearn.series.cells import is_sequence
 
-_MOST_DROPPED = 1 / 3  # of the rows, without a warning
+_MOST_DROPPED = 1 / 3  # Leaving out a larger share of the rows gives a warning.
 
 
 def _estimator_has(method: str) -> Callable[[Any], bool]:
@@ -54,10 +54,9 @@ class FitOnClean(MetaEstimatorMixin, StoredEstimator, built_in=True):
 
     Examples
     --------
-    >>> from sklearn.dummy import DummyRegressor
-    >>> from hrv_sklearn import CleanDB
     >>> import pandas as pd
-    >>> from hrv_sklearn import FitOnClean
+    >>> from sklearn.dummy import DummyRegressor
+    >>> from hrv_sklearn import CleanDB, FitOnClean
     >>> table = pd.DataFrame({"age": [0, 40, 60]})
     >>> FitOnClean(CleanDB(), DummyRegressor()).fit(table, [999, 1, 3]).predict(table)
     array([2., 2., 2.])
@@ -123,12 +122,9 @@ class FitOnClean(MetaEstimatorMixin, StoredEstimator, built_in=True):
 
     def get_metadata_routing(self) -> Any:
         """With metadata routing on, what the estimator requests, such as ``groups``, reaches it."""
-        mapping = (
-            MethodMapping().add(caller="fit", callee="fit").add(caller="score", callee="score")
-        )
-        return MetadataRouter(type(self).__name__).add(
-            estimator=self.estimator, method_mapping=mapping
-        )
+        calls = MethodMapping().add(caller="fit", callee="fit").add(caller="score", callee="score")
+        router = MetadataRouter(type(self).__name__)
+        return router.add(estimator=self.estimator, method_mapping=calls)
 
     @property
     def classes_(self) -> Any:

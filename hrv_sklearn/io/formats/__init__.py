@@ -27,7 +27,7 @@ from hrv_sklearn.io.formats import (
     xdf,
 )
 
-# A file is of the first format that recognises it, so those with a mark of their own come first.
+# A file is of the first format that recognises it, so those with a signature come first.
 FORMATS = (
     edf.FORMAT,
     ishne.FORMAT,

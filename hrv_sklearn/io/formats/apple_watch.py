@@ -35,7 +35,7 @@ def _recognise(request: Request) -> bool:
     lines = filter(str.strip, request.opening[len(header) :].split("\n")[:-1])
     numbers = [_ONE_NUMBER.fullmatch(line) for line in islice(lines, 50)]
     wholes = [number[1] for number in numbers if number]
-    # Two columns, of which the first counts up, may have a header like this one too.
+    # A table of a sample counter and a value can look the same, but its first column counts up.
     counts_up = wholes[:1] in (["0"], ["1"]) and all(
         a != b and "-" not in b for a, b in pairwise(wholes)
     )

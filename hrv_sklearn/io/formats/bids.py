@@ -29,12 +29,10 @@ _LEVELS = 4  # of folders: the data set, the subject, the session and the type o
 
 
 def _recognise(request: Request) -> bool:
-    """Without a sidecar, only a name that BIDS prescribes makes it more than a table."""
+    """A file without a sidecar is BIDS only if it has a full BIDS name, and no header."""
     name = request.path.name.lower()
     is_prescribed = name.startswith("sub-") and name.endswith(".gz")
-    has_header = (
-        bool(re.match(r"\W*[^\W\d]{2}", request.opening)) and "n/a" not in request.opening[:4]
-    )
+    has_header = re.match(r"\W*[^\W\d]{2}", request.opening) and "n/a" not in request.opening[:4]
     return bool(_NAME.fullmatch(name)) and bool(
         _sidecars(request.path) or (is_prescribed and not has_header and not request.sampling_rate)
     )
@@ -62,7 +60,7 @@ def _signal(request: Request) -> Signal:
 
 
 def _marks(request: Request) -> list[Mark]:
-    """Those of the run's ``events.tsv``, which count from the same time 0."""
+    """The events in the run's ``events.tsv``, which has the same time 0 as the recording."""
     if not (files := _inherited(request.path, "events.tsv")):
         return []
     try:
@@ -72,7 +70,7 @@ def _marks(request: Request) -> list[Mark]:
 
 
 def _description(path: Path) -> tuple[dict[str, Any], list[str], float, float]:
-    """All that the sidecars say; and of that the columns, the rate and the first sample's time."""
+    """The merged sidecars, the columns' names, the rate, and the time of the first sample."""
     if not (sidecars := _sidecars(path)):
         raise ReadError(
             "it is named as a BIDS recording, but the JSON file with its rate and its columns is "
@@ -106,24 +104,19 @@ def _entities(path: Path) -> dict[str, str]:
 def _inherited(path: Path, ending: str) -> list[Path]:
     """The files with this ending that apply to it, from the most general to the most specific."""
     own, files = _entities(path).items(), []
+    plain_names = (ending, f"{path.name.lower().rpartition('_')[0]}_{ending}")
+
+    def applies(file: Path) -> bool:
+        name, entities = file.name.lower(), _entities(file)
+        is_named = name.endswith(f"_{ending}") if entities else name in plain_names
+        return is_named and entities.items() <= own
+
     for folder in path.absolute().parents[:_LEVELS]:
-        named = (
-            file for file in folder.iterdir() if f"_{file.name.lower()}".endswith(f"_{ending}")
-        )
-        applying = [file for file in named if _entities(file).items() <= own]
-        applying = [
-            f
-            for f in applying
-            if _entities(f) or f.name.lower() in (ending, _sibling(path, ending))
-        ]
+        applying = filter(applies, folder.iterdir())
         files += sorted(applying, key=lambda file: (len(_entities(file)), file.name), reverse=True)
         if not own or (folder / "dataset_description.json").exists():
             break
     return files[::-1]
-
-
-def _sibling(path: Path, ending: str) -> str:
-    return f"{path.name.lower().rpartition('_')[0]}_{ending}"
 
 
 def _sidecars(path: Path) -> list[Path]:

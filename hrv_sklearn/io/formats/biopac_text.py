@@ -43,9 +43,8 @@ def _table(request: Request, what: str) -> Table:
     separator = separator_of_numbers(rows, request.decimal) if len(names) > 1 else _lone(rows)
     split = [row for number, cells in rows for row in split_rows(cells, separator, number)]
     labels = [at for at, (_, cells) in enumerate(split) if any(map(_LABEL.match, cells))]
-    split = [
-        row for row in split[max(labels, default=-1) + 1 :] if re.search(r"\d", "".join(row[1]))
-    ]
+    split = split[max(labels, default=-1) + 1 :]
+    split = [row for row in split if re.search(r"\d", "".join(row[1]))]
     count = _stated_count(split, len(names), request) if labels and split else None
     split = split[count is not None :]
     width = max((filled_width(cells) for _, cells in split), default=0)
@@ -55,7 +54,7 @@ def _table(request: Request, what: str) -> Table:
             f"it has {width} columns, but its header names {len(names)} channels.",
             "Export it again, with tabs between the columns.",
         )
-    # Its times are often minutes with too few digits, so the header's rate goes before them.
+    # Its times are often minutes with too few digits, so the header's rate is used instead.
     columns = ["index"] * (width - len(names)) + names
     table = table_below(text, split[0][0], columns, separator, request.decimal)
     n_rows = text.rstrip().count("\n") + 2 - split[0][0]
@@ -69,24 +68,22 @@ def _names(
 ) -> tuple[list[str], list[tuple[int, str]]]:
     """The channels' names, and the first lines below them. An empty line may stand for a unit."""
     filled = [line for line in lines if line[1].strip(_PADDING)]
-    has_all = (
-        not any(_BODY.match(text) for _, text in filled[: 2 * n_channels][-1:])
-        and len(filled) > 2 * n_channels
-    )
-    described = (filled if has_all else lines)[: 2 * n_channels]
+    n_lines = 2 * n_channels
+    has_units = len(filled) > n_lines > 0 and not _BODY.match(filled[n_lines - 1][1])
+    described = (filled if has_units else lines)[:n_lines]
     rows = [line for line in filled if described and line[0] > described[-1][0]]
     return [text.strip(_PADDING) for _, text in described[::2]], rows[:_ROWS_LOOKED_AT]
 
 
 def _lone(rows: list[tuple[int, str]]) -> str:
-    """The separator beside a single channel, whose commas are decimal marks unless points are."""
+    """The separator in a file of one channel. A comma is a decimal mark if there is no point."""
     last = rows[-1][1]
     marks = ["\t", ";", *([","] if "." in last or last.endswith(",") else [])]
     return next((mark for mark in marks if mark in last), " ")
 
 
 def _stated_count(rows: list[Row], n_channels: int, request: Request) -> float | None:
-    """The most samples of any channel, if the first row counts them. It has no time."""
+    """The length of the longest channel, if the first row gives lengths in place of samples."""
     (line, cells), has_times = rows[0], filled_width(rows[-1][1]) > n_channels
     cells = [re.sub(r"(?i) samples?", "", cell) for cell in cells]
     if has_times and is_number(cells[0]) and sum(map(bool, cells)) > n_channels:

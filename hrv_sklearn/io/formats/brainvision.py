@@ -88,7 +88,7 @@ def _open(header: Path) -> Any:
 
 
 def _markers(header: Path) -> list[_Marker]:
-    """They are read here, because MNE keeps the date of the first segment only."""
+    """The markers are parsed here, because MNE keeps the date of the first segment only."""
     files = (_named_file(header, "MarkerFile"), header.with_suffix(".vmrk"))
     file = next((file for file in files if file is not None and file.is_file()), None)
     markers = []
@@ -96,9 +96,8 @@ def _markers(header: Path) -> list[_Marker]:
         kind, description = (text.replace(r"\1", ",").strip() for text in found.group(1, 2))
         date = pd.to_datetime(found[5] or "", format="%Y%m%d%H%M%S%f", errors="coerce")
         first, n_samples = int(found[3]) - 1, int(found[4] or 1)
-        markers.append(
-            _Marker(kind, description, first, n_samples, None if pd.isna(date) else date)
-        )
+        date = None if pd.isna(date) else date
+        markers.append(_Marker(kind, description, first, n_samples, date))
     return markers
 
 

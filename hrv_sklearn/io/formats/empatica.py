@@ -99,7 +99,7 @@ def _unpacked(request: Request, name: str) -> str:
         if not members:
             raise OtherKindError(f"this session has no {name}.")
         check_size(members[0].file_size)
-        with archive.open(members[0]) as member:  # A stated size that is too small is not passed.
+        with archive.open(members[0]) as member:  # Never unpack more than the size just checked.
             return decode(member.read(members[0].file_size), request.encoding)[0]
 
 

@@ -21,7 +21,7 @@ _EPOCH = 631_065_600  # 1989-12-31 in Unix time
 _PADDING = (None, 0xFFFF)
 _JITTER = 10.0  # s: intervals have no stamps, and the records between them may be seconds apart
 _TICKS = 1024  # in a second, on the clock of a strap
-_BITS = 12  # of that clock that most beats have, so that it turns over in 4 s
+_BITS = 12  # Most beats store only the lowest bits of that clock, which wrap around in 4 s.
 _KEPT = ("hrv", "beat_intervals", "hr", "record", "event", "lap")
 
 
@@ -95,29 +95,26 @@ def _from_hr(messages: _Messages) -> _Found:
         if name != "hr":
             continue
         if (packed := fields.get("event_timestamp_12")) is not None:
-            ticks = _unpacked(bytes(packed), tick)[
-                : len(_filled(fields.get("filtered_bpm"))) or None
-            ]
+            n_beats = len(_filled(fields.get("filtered_bpm")))
+            ticks = _unpacked(bytes(packed), tick)[: n_beats or None]
         else:
             ticks = [int(tick) for tick in _filled(fields.get("event_timestamp"), (None,))]
-        is_anchor = bool(ticks) and fields.get("timestamp") is not None
-        if is_anchor:
+        if ticks and fields.get("timestamp") is not None:
             stamp = fields["timestamp"] + (fields.get("fractional_timestamp") or 0) / 32_768
-            if (
-                offset is None or abs(stamp - ticks[0] / _TICKS - offset) > 1
-            ):  # The strap restarted.
+            # The offset between the two clocks changes only when the strap restarts.
+            if offset is None or abs(stamp - ticks[0] / _TICKS - offset) > 1:
                 offset = stamp - ticks[0] / _TICKS
         tick = ticks[-1] if ticks else tick
         if offset is not None:
             beats += [offset + tick / _TICKS for tick in ticks]
     steps = np.round(np.diff(beats) * _TICKS) / _TICKS
-    # A message is filled up with its last beat, and a strap that lost contact stamps the next.
+    # A step of 0 is a message's padding, and one of 4 s or more is a loss of contact.
     is_interval = (steps > 0) & (steps < 2**_BITS / _TICKS)
     return (1000 * steps[is_interval]).tolist(), np.array(beats[1:])[is_interval].tolist(), None
 
 
 def _unpacked(packed: bytes, tick: int) -> list[int]:
-    """The lowest bits of each beat's time, which carry on from the beat before."""
+    """Each beat's time in ticks, from its lowest 12 bits and the time of the beat before."""
     bits, ticks = int.from_bytes(packed, "little"), []
     for at in range(8 * len(packed) // _BITS):
         tick += ((bits >> _BITS * at) - tick) % 2**_BITS

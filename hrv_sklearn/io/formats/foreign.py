@@ -97,7 +97,7 @@ def foreign_by_name(path: Path) -> Foreign | None:
 
 
 def check_not_foreign(request: Request) -> None:
-    """A name counts only if the file is binary, since a table may be called anything."""
+    """Refuse a known format. The suffix alone counts only for a binary file, not for text."""
     heads = (request.head, request.opening.encode(errors="replace"))
     marked = (k for k in FOREIGN if k.mark and any(re.match(k.mark, h, re.DOTALL) for h in heads))
     found, named = next(marked, None), foreign_by_name(request.path)

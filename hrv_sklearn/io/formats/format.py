@@ -28,7 +28,7 @@ class Format:
     """The extra that installs its library."""
 
     recognise: Callable[[Request], bool] | None = None
-    """By the file's first bytes or lines."""
+    """Whether a file is of this format, by its first bytes or lines."""
     intervals: Callable[[Request], Intervals] | None = None
     signal: Callable[[Request], Signal] | None = None
     marks: Callable[[Request], list[Mark]] | None = None
@@ -44,4 +44,4 @@ class Format:
     main: Callable[[Path], Path | None] | None = None
     """For one of a recording's several files, the one that stands for them all."""
     passed_over: Callable[[Path], str | None] | None = None
-    """Why a file that comes with a recording is none, by its name alone."""
+    """Why a search of a folder skips a file of this name, such as a sidecar."""

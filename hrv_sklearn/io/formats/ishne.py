@@ -3,6 +3,7 @@
 Badilini (1998), Annals of Noninvasive Electrocardiology 3:263.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,11 +63,9 @@ def _signal(request: Request) -> Signal:
     at = choose_channel(channels, request, are_leads=True)
     if (nanovolts := int(header["nanovolts"][at])) <= 0:
         raise ReadError(f"its header gives {channels[at].label!r} no resolution.", COPY_AGAIN)
-    counts = np.memmap(request.path, "<i2", "r", int(header["data_at"]), (n_samples, n_leads))[
-        :, at
-    ]
-    values = np.array(counts, dtype=np.float64)
-    values[counts == _LEAD_FAULT] = np.nan
+    counts = np.memmap(request.path, "<i2", "r", int(header["data_at"]), (n_samples, n_leads))
+    values = np.array(counts[:, at], dtype=np.float64)
+    values[values == _LEAD_FAULT] = np.nan
     values *= nanovolts / 1e6
     return dated(Signal(values, float(header["rate"])), _start_time(header))
 
@@ -97,15 +96,10 @@ def _header(request: Request) -> dict[str, Any]:
     if request.suffix == ".gz":
         raise ReadError("it is a packed ISHNE file.", "Unpack it first.")
     if len(request.head) >= _HEADER_BYTES:
-        header = {
-            name: np.frombuffer(request.head, dtype, 1, at)[0]
-            for name, (dtype, at) in _FIELDS.items()
-        }
-        if (
-            1 <= header["n_leads"] <= 12
-            and header["rate"] > 0
-            and header["data_at"] >= _HEADER_BYTES
-        ):
+        read = partial(np.frombuffer, request.head, count=1)
+        header = {name: read(dtype, offset=at)[0] for name, (dtype, at) in _FIELDS.items()}
+        has_leads = 1 <= header["n_leads"] <= 12
+        if has_leads and header["rate"] > 0 and header["data_at"] >= _HEADER_BYTES:
             return header
     raise ReadError("its ISHNE header is truncated or damaged.", COPY_AGAIN)
 

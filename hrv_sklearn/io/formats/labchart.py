@@ -36,13 +36,13 @@ class _Part(NamedTuple):
 
     table: Table
     titles: list[str]
-    """Of the channels, which are the table's last columns."""
+    """The names of the channels, which are the table's last columns."""
     rate: float
     times: Floats
-    """Of each row, from the start of the block."""
+    """The time of each row, in seconds from the start of the block."""
     start_time: pd.Timestamp | None
     comments: dict[int, str]
-    """By line."""
+    """The comments, by the number of their line."""
 
 
 def _recognise(request: Request) -> bool:
@@ -69,10 +69,7 @@ def _signal(request: Request) -> Signal:
 def _marks(request: Request) -> list[Mark]:
     parts = list(_parts(request))
     marks = []
-    blocks = [
-        Block(part.times, part.rate, onset)
-        for part, onset in zip(parts, _onsets(parts), strict=True)
-    ]
+    blocks = [Block(p.times, p.rate, onset) for p, onset in zip(parts, _onsets(parts), strict=True)]
     for part, onset in zip(parts, place_blocks(blocks), strict=True):
         lines = np.asarray(part.table.lines())
         for line, comment in part.comments.items():
@@ -87,10 +84,8 @@ def _onsets(parts: list[_Part]) -> list[float | None]:
     """When each block's first row was recorded, from the start of the first block."""
     zero = parts[0].start_time
     later = [
-        (part.start_time - zero).total_seconds() + part.times[0]
-        if zero and part.start_time
-        else None
-        for part in parts[1:]
+        (p.start_time - zero).total_seconds() + p.times[0] if zero and p.start_time else None
+        for p in parts[1:]
     ]
     return [float(parts[0].times[0]), *later]
 

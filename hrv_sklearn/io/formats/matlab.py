@@ -53,10 +53,8 @@ def _signal(request: Request) -> Signal:
     series = _series(variables)
     names = [name for name in series if not _is_time(name, request)]
     name = names[choose_channel([Channel(name, (_leaf(name),)) for name in names], request)]
-    table = _table(variables, series, name, request)
-    return signal_from_table(
-        table, replace(request, channel=None if request.channel is None else 0)
-    )
+    own = replace(request, channel=None if request.channel is None else 0)
+    return signal_from_table(_table(variables, series, name, request), own)
 
 
 def _intervals(request: Request) -> Intervals:
@@ -77,10 +75,8 @@ def _intervals(request: Request) -> Intervals:
     if len(chosen) > 1:
         cause = f"several variables may hold the intervals: {listed(chosen)}."
         raise ReadError(cause, "Choose one with column=.", "column")
-    table = _table(variables, series, chosen[0], request)
-    return intervals_from_table(
-        table, replace(request, column=None if request.column is None else 0)
-    )
+    own = replace(request, column=None if request.column is None else 0)
+    return intervals_from_table(_table(variables, series, chosen[0], request), own)
 
 
 def _leaf(name: str) -> str:
@@ -95,16 +91,11 @@ def _series(variables: Variables) -> _Series:
     """Each vector, and each column of a matrix: by its label, or else as ``data(2)``."""
     series = {}
     for name, array in variables.items():
-        if (
-            array.dtype.kind == "U"
-            or max(array.shape) < _FEWEST
-            or min(array.shape) > _MOST_COLUMNS
-        ):
+        is_series = max(array.shape) >= _FEWEST and min(array.shape) <= _MOST_COLUMNS
+        if array.dtype.kind == "U" or not is_series:
             continue
-        columns = as_columns(array)
-        texts = [
-            variables.get(name.removesuffix(_leaf(name)) + key, np.zeros(0)) for key in _LABELS
-        ]
+        columns, struct = as_columns(array), name.removesuffix(_leaf(name))
+        texts = [variables.get(struct + key, np.zeros(0)) for key in _LABELS]
         labels = [text for text in texts if text.dtype.kind == "U" and len(text) == len(columns)]
         for at, column in enumerate(columns):
             own = name if len(columns) == 1 else f"{name}({at + 1})"
@@ -120,7 +111,7 @@ def _series(variables: Variables) -> _Series:
 
 
 def _table(variables: Variables, series: _Series, name: str, request: Request) -> Table:
-    """One series, with the times of the same length and the rate that lie nearest to it."""
+    """One series with its times and its rate, which are looked for in its own struct first."""
     times = [
         other
         for other, values in series.items()
@@ -133,7 +124,7 @@ def _table(variables: Variables, series: _Series, name: str, request: Request) -
 
 
 def _nearest(names: list[str], name: str) -> list[str]:
-    """Those of the same struct, or else all."""
+    """The names that are in the same struct as ``name``, or all of them if none is."""
     return [n for n in names if n.rpartition(".")[0] == name.rpartition(".")[0]] or names
 
 
@@ -150,9 +141,7 @@ def _rate(variables: Variables, name: str) -> float | None:
         return 1 / step  # as Spike2 exports a channel
     named = [key for key in numbers if any(map(_RATE.fullmatch, _spellings(_leaf(key))))]
     own = [key for key in named if _leaf(name).lower() in parse_name(_leaf(key)).words]  # ecg_fs
-    plain = [
-        key for key in named if _RATE.fullmatch(parse_name(_leaf(key)).joined.removesuffix("hz"))
-    ]
+    plain = [key for key in named if _RATE.fullmatch(_spellings(_leaf(key))[0])]
     rates = {numbers[key] for key in own or _nearest(plain, name)}
     return rates.pop() if len(rates) == 1 else None
 

@@ -38,12 +38,8 @@ def read_variables(request: Request) -> Variables:
         for _, shape, kind in whosmat(io.BytesIO(data)):
             check_length(math.prod(shape), "cells" if kind in ("cell", "struct") else "samples")
         stored = loadmat(io.BytesIO(data))
-        return {
-            name: array
-            for key, value in stored.items()
-            if not key.startswith("__")
-            for name, array in _flattened(key, value)
-        }
+        own = (key for key in stored if not key.startswith("__"))
+        return {name: array for key in own for name, array in _flattened(key, stored[key])}
 
 
 def _check_variables(data: bytes) -> None:
@@ -58,7 +54,7 @@ def _check_variables(data: bytes) -> None:
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """Each one's type and content. One of up to four bytes has its size beside its type."""
+    """The type and content of each data element. Up to four bytes are stored in its tag."""
     at = 0
     while at + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
@@ -73,7 +69,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _check_array(body: memoryview, order: str) -> None:
-    """Its flags, shape and name are followed by numbers, or by the arrays that it contains."""
+    """An array has flags, a shape and a name, and then numbers or the arrays that it contains."""
     parts = list(_elements(body, order))
     if not parts:
         return

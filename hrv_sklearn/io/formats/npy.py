@@ -14,11 +14,8 @@ def _table(request: Request, what: str) -> Table:
         stored = np.lib.format.open_memmap(request.path, mode="r")
     array = np.atleast_1d(stored.squeeze())
     names = list(array.dtype.names or ())
-    is_plain = (
-        all(array.dtype[name].kind in "fiuM" for name in names)
-        if names
-        else array.dtype.kind in "fiu"
-    )
+    kinds = [array.dtype[name].kind for name in names]
+    is_plain = set(kinds) <= set("fiuM") if names else array.dtype.kind in "fiu"
     if not is_plain or array.ndim > (1 if names else 2) or array.size == 0:
         raise ReadError(
             f"it holds {array.dtype} values in the shape {stored.shape}.",

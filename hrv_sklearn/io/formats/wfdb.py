@@ -33,14 +33,14 @@ _NUMBERS = re.compile(rb"(?:[^\x00-\x08\n]*\n){0,20}?(?:[-+\d.,;:eE \t\r]*\d[ \t
 
 
 def _recognise(request: Request) -> bool:
-    """WFDB files begin with no mark of their own."""
+    """WFDB files have no signature, so their names and their neighbours must tell."""
     head = request.head
     is_annotation = request.suffix in BEAT_SUFFIXES and (is_binary(head) or head.endswith(b"\0\0"))
     return is_annotation or b"## time resolution" in head[:64] or _main(request.path) is not None
 
 
 def _main(path: Path) -> Path | None:
-    """The header of the record that ``path`` names, or is a file of. A list of numbers is none."""
+    """The header of the record that ``path`` belongs to. A text of numbers belongs to none."""
     if not path.exists():
         return record_file(path.with_name(f"{path.name}.hea"), ".hea")
     if path.suffix.lower() in _STAND_ALONE or (header := record_file(path, ".hea")) is None:
@@ -72,7 +72,7 @@ def _named_files(header: Path, *, has_segments: bool = True) -> dict[str, Path]:
 
 
 def _annotations(request: Request) -> Iterator[Annotations]:
-    """Those of the file that is given, and then those of the record's other files."""
+    """The annotations of the given file, and then those of the record's other files."""
     path = request.path
     is_annotation = path.is_file() and request.suffix not in _NOT_ANNOTATIONS
     others = (record_file(_main(path) or path, suffix) for suffix in BEAT_SUFFIXES)
@@ -132,12 +132,10 @@ def _signal(request: Request) -> Signal:
 
 @contextmanager
 def _plainly_named(file: Path, header: Header) -> Iterator[Path]:
-    """The record, or a stand-in: the library misreads ``2.5e2``, and finds no ``A.HEA``."""
+    """The record, or a tidied copy: wfdb misreads a rate of ``2.5e2``, and misses ``A.HEA``."""
     files = _named_files(file)
-    is_plain = (
-        header.text.partition("\n")[0].encode("latin-1") + b"\n"
-        in file.read_bytes().replace(b"\r", b"") + b"\n"
-    )
+    record_line = header.text.partition("\n")[0].encode("latin-1") + b"\n"
+    is_plain = record_line in file.read_bytes().replace(b"\r", b"") + b"\n"
     if is_plain and all(name == path.name for name, path in files.items()):
         yield file.absolute().with_suffix("")
         return

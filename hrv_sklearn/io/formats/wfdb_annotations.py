@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from hrv_sklearn.core.common.batch import MIN_ROUNDING
 from hrv_sklearn.core.common.compiled import Integers, kernel
-from hrv_sklearn.io._errors import COPY_AGAIN, ReadError, check_size, naming
+from hrv_sklearn.io._errors import COPY_AGAIN, ReadError, check_size
 from hrv_sklearn.io._start_time import dated
 from hrv_sklearn.io.formats.wfdb_header import read_header, record_file
 from hrv_sklearn.series.types import Intervals
@@ -38,14 +38,8 @@ class Annotations:
     start_time: pd.Timestamp | None
 
 
-def read_annotations(path: Path) -> Annotations:
-    """The annotations of a local file such as ``100.atr``."""
-    with naming(path):
-        return parse_annotations(path)
-
-
 def parse_annotations(path: Path, sampling_rate: float | None = None) -> Annotations:
-    """``sampling_rate`` is for a file that states none, and has no header beside it."""
+    """Read a file such as ``100.atr``. ``sampling_rate`` is used if it and its header have none."""
     check_size(path.stat().st_size)
     data = path.read_bytes()
     words = np.frombuffer(data, "<u2", len(data) // 2).astype(np.uint16)
@@ -99,7 +93,7 @@ def intervals_between(beats: Integers, sampling_rate: float, breaks: Integers) -
 
 
 def _merge_channels(samples: Integers, channels: Integers, rate: float) -> Integers:
-    """The beats of the fullest channel, and those of the others that it has missed.
+    """The beats of the channel that has most, and those that only other channels have.
 
     Some databases use the channel field for something else, so no channel can just be dropped.
     """

@@ -22,7 +22,7 @@ class Header(NamedTuple):
     rate: float
     start_time: pd.Timestamp | None
     names: list[str]
-    """Of its signals' files, or of its segments."""
+    """The names of its signals' files, or of its segments."""
     text: str
     """Its lines without comments, with the rate as a plain decimal number."""
 
@@ -38,14 +38,9 @@ def read_header(path: Path) -> Header:
     lines = [line.strip() for line in text.split("\n") if line.strip()[:1] not in ("", "#")]
     found = _RECORD.match(lines[0]) if lines else None
     rate = float(found["rate"] or _DEFAULT_RATE) if found else 0.0
-    # A first line that stops short of its signals' lines may have lost digits of its rate.
-    is_cut = (
-        "\n" not in text.strip()
-        and text[-1:] != "\n"
-        and found
-        and not found["length"]
-        and lines[0].split()[1] != "0"
-    )
+    # A file that ends within its first line may have lost digits of the rate.
+    is_one_line = "\n" not in text.strip() and text[-1:] != "\n"
+    is_cut = is_one_line and found and not found["length"] and lines[0].split()[1] != "0"
     has_other_rate = found and not found["rate"] and len(lines[0].split()) > 2
     if found is None or is_cut or has_other_rate or not 0 < rate < 1e9:
         raise ReadError(f"its header {path.name} is truncated or damaged.", COPY_AGAIN)
