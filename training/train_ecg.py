@@ -16,7 +16,6 @@ from threadpoolctl import threadpool_limits
 from hrv_sklearn.core.common.learned import format_model, parse_model
 from hrv_sklearn.core.ecg import qrs_detection as detection
 from hrv_sklearn.core.ecg.qrs_candidates import describe_shapes, find_crests
-from hrv_sklearn.core.ecg.qrs_ectopy import describe_ectopy
 from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE
 from training import ecg_examples
 from training.ecg_examples import ECTOPIC, UNKNOWN
@@ -91,9 +90,7 @@ def ectopy_examples(strip, models):
     distances = abs(timing.points[:, None] - strip.beats)
     matters = (distances.min(axis=1) <= SAME_COMPLEX) & np.convolve(is_sure, [True, True])
     labels = np.where(matters, strip.kinds[distances.argmin(axis=1)], UNKNOWN)
-    if "ectopy" in models:
-        return detection.ectopy_review_inputs(strip.lead, timing.points, is_sure, models), labels
-    return describe_ectopy(strip.lead, timing.points, is_sure, None), labels
+    return detection.ectopy_inputs(strip.lead, timing.points, is_sure, models), labels
 
 
 # For each model: its examples, its strips and how many (as a share of STRIPS), its hidden layers,
@@ -129,12 +126,8 @@ def fold_of_records(data):
 
 
 def read_models(folder, names=STAGES):
-    texts = {
-        name: (folder / detection.MODEL_FILE.format(name)).read_text("utf-8") for name in names
-    }
-    return {
-        name: parse_model(text, detection.MODEL_INPUTS[name])[0] for name, text in texts.items()
-    }
+    texts = {name: (folder / detection.MODEL_FILE.format(name)).read_bytes() for name in names}
+    return {name: parse_model(texts[name], detection.MODEL_INPUTS[name])[0] for name in names}
 
 
 def train(data, folder, fold=None, strips=STRIPS, first="shape"):
@@ -149,12 +142,9 @@ def train(data, folder, fold=None, strips=STRIPS, first="shape"):
         describe, draw, share, layers, penalty = STAGES[name]
         models = read_models(folder, names[:seed])
         drawn = draw(records, motion, int(share * strips), seed)
-        network = fit_network(
-            filter(None, (describe(one, models) for one in drawn)), layers, penalty
-        )
-        text = format_model(
-            ABOUT.format(name), detection.MODEL_INPUTS[name], network_entries([network])
-        )
+        examples = filter(None, (describe(strip, models) for strip in drawn))
+        entries = network_entries([fit_network(examples, layers, penalty)])
+        text = format_model(ABOUT.format(name), detection.MODEL_INPUTS[name], entries)
         (folder / detection.MODEL_FILE.format(name)).write_text(text, encoding="utf-8")
 
 

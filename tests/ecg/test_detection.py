@@ -153,6 +153,15 @@ def test_a_heart_outside_the_range_gives_gaps_and_a_warning(heart_rates, rate, s
         detect_rpeaks(ecg, 1000, heart_rates=heart_rates)
 
 
+@pytest.mark.parametrize(("pause", "is_kept"), [(2.9, True), (3.1, False)])
+def test_a_single_interval_may_exceed_the_range_by_a_quarter(pause, is_kept):
+    beats = np.cumsum([1.2] * 12 + [pause] + [1.2] * 12)  # 25 a minute is 2.4 s.
+    found = intervals(draw(beats), min_confidence=0).values
+    np.testing.assert_allclose(
+        found[10:13], [1200, 1000 * pause if is_kept else np.nan, 1200], 1e-3
+    )
+
+
 def test_a_function_of_an_ecg_warns_of_its_rate_too():
     ecg = draw(rhythm(100, 0.12), 1000, speed=6)
     with pytest.warns(DataQualityWarning) as caught:

@@ -14,8 +14,8 @@ HEART_RATES = (25.0, 250.0)
 """The default range of beats a minute, which suits people from childhood on."""
 
 _LONGEST_HOLE = 0.155  # s between two samples that are still joined
-_LONGEST_FLAT = 1.5  # s of equal samples that can be a clipped or quiet beat, not a dead sensor
-_ON_GRID = 1e-6  # samples: the rounding of a time
+_LONGEST_FLAT = 1.5  # s: a longer run of equal samples is a dead sensor, not a clipped beat
+_ON_GRID = 1e-6  # samples: a time this close to a sample is taken to lie on it
 _CONTEXT = 32.0  # s on either side of a span
 
 
@@ -28,9 +28,6 @@ class Waveform(NamedTuple):
     """The strictly rising time of each sample in seconds; empty if ``rate`` gives them."""
     rate: float
     """In Hz; with stamps, the usual rate."""
-
-    def time_at(self, sample: int) -> float:
-        return float(self.stamps[sample]) if len(self.stamps) else sample / self.rate
 
 
 class Beats(NamedTuple):
@@ -53,16 +50,15 @@ class Span(NamedTuple):
     start: float
     length: int
     owned: range
-    """The points of the grid whose beats it reports. The others are context."""
+    """The points whose beats this span reports. The others overlap its neighbours."""
 
 
 def cut_spans(waveform: Waveform, rate: float, size: int, shortest: float) -> Iterator[Span]:
-    """Spans that own up to ``size`` points at ``rate``, of stretches of ``shortest`` s or more."""
+    """Cut each usable stretch of ``shortest`` s or more into spans of ``size`` points at most."""
     context = int(_CONTEXT * rate)
     for first, last in _usable_stretches(waveform).reshape(-1, 2).tolist():
-        start = waveform.time_at(first)
-        duration = waveform.time_at(last) - start
-        length = int(duration * rate + 1e-3) + 1
+        start = _time_at(waveform, first)
+        length = int((_time_at(waveform, last) - start) * rate + 1e-3) + 1
         if length < shortest * rate or _only_flickers(waveform.values[first : last + 1]):
             continue
         for own in range(0, length, size):
@@ -80,11 +76,11 @@ def duration_of(waveform: Waveform) -> float:
     """The seconds from the first sample that is not NaN to the last: padding does not count."""
     is_known = ~np.isnan(waveform.values)
     first, last = int(is_known.argmax()), len(is_known) - 1 - int(is_known[::-1].argmax())
-    return waveform.time_at(last) - waveform.time_at(first)
+    return _time_at(waveform, last) - _time_at(waveform, first)
 
 
 def middle_of(waveform: Waveform, seconds: float) -> Waveform:
-    """About so many seconds from the middle, on a clock of their own."""
+    """An excerpt of about ``seconds`` from the middle, with its first sample at time 0."""
     count = int(seconds * waveform.rate)
     first = max(len(waveform.values) - count, 0) // 2
     values, stamps = waveform.values[first : first + count], waveform.stamps[first : first + count]
@@ -162,16 +158,13 @@ def resample(
     """``count`` even samples from the time ``start``, drawn through samples first to last.
 
     The curve is a cubic Hermite spline, which bridges holes and keeps a flat run exactly flat.
-    The samples come in a unit of their own, the second result, in which no square overflows.
+    The samples are divided by the second result, their largest size, so that no square overflows.
     """
     lowest, highest = extremes(waveform.values[first : last + 1])
     unit = max(abs(lowest), abs(highest), 1e-300)
     even, offset = np.zeros(count), round(start * rate)
-    if (
-        rate == waveform.rate
-        and len(waveform.stamps) == 0
-        and abs(start * rate - offset) < _ON_GRID
-    ):
+    is_on_grid = len(waveform.stamps) == 0 and abs(start * rate - offset) < _ON_GRID
+    if is_on_grid and rate == waveform.rate:
         given, is_whole = waveform.values[offset : last + 1][:count], True
         for i in range(len(given)):
             even[i] = given[i] / unit

@@ -15,11 +15,11 @@ RATE = 125
 MARGIN = 2 * RATE
 """Points before and after a lead's signal, so that no window needs to check its bounds."""
 
-_ADULT_RATES = 25.0, 250.0  # beats a minute, at which a second of ECG is a second to the models
-_GAIN = 2.0**500  # Samples come scaled to at most 1; beside a huge artefact, squares would vanish.
-_ROUNDING = 1e-11  # of the signal's level: what the filters leave of a constant or a ramp
+_ADULT_RATES = 25.0, 250.0  # beats a minute: the range for which time is not rescaled
+_GAIN = 2.0**500  # Samples are at most 1. Without a gain, squares underflow beside an artefact.
+_ROUNDING = 1e-11  # of the signal's level: the filters' rounding error on a constant or a ramp
 _QRS = 10  # points (80 ms) to either side, which hold a complex
-_PLAY = 4  # points by which the crests of two complexes that are alike may differ
+_MAX_LAG = 4  # points by which the crests of two similar complexes may be out of step
 _MAINS = 50.0, 60.0  # Hz
 _HUM_PASSES = 1.1 * RATE  # Hz: on a finer grid, the low-pass lets the mains through
 _HUM_REACH = 0.6  # s to either side, which make a notch under 2 Hz wide
@@ -52,7 +52,7 @@ class Lead(NamedTuple):
 def grid_rate(heart_rates: tuple[float, float]) -> float:
     """The rate in Hz at which a heart with this range looks like an adult's at ``RATE``.
 
-    A small heart's waves shorten less than its intervals do, so the upper limit counts double.
+    A small heart's waves shorten less than its intervals do, so the upper limit has double weight.
     A narrow range within an adult's says nothing of the waves, and does not slow the grid.
     """
     low, high = heart_rates[0] / _ADULT_RATES[0], heart_rates[1] / _ADULT_RATES[1]
@@ -125,7 +125,7 @@ def convolve(values: Floats, taps: Floats) -> Floats:
 
 @kernel
 def largest(values: Floats, first: int, stop: int) -> float:
-    """The largest of sizes, which are not negative, from ``first`` up to ``stop``."""
+    """The maximum of non-negative values from ``first`` up to ``stop``; 0 if there are none."""
     size = 0.0
     for value in values[first:stop]:
         size = max(size, value)
@@ -134,12 +134,9 @@ def largest(values: Floats, first: int, stop: int) -> float:
 
 @kernel
 def match(band: Floats, at: int, other: int) -> tuple[float, float]:
-    """How well the complex at ``other`` repeats that at ``at``, and how far on it does so best.
-
-    The first is a correlation, and the second is in points, finer than one.
-    """
+    """The peak cross-correlation of two complexes, and their interpolated distance in points."""
     best, before, after, last, lag = -np.inf, 0.0, 0.0, 0.0, 0
-    for shift in range(-_PLAY, _PLAY + 1):
+    for shift in range(-_MAX_LAG, _MAX_LAG + 1):
         product = _dot(band, at, other + shift)
         if product > best:
             best, before, lag = product, last, shift
@@ -149,14 +146,14 @@ def match(band: Floats, at: int, other: int) -> tuple[float, float]:
     scale = np.sqrt(_dot(band, at, at)) * np.sqrt(_dot(band, other + lag, other + lag))
     if not scale > 0:
         return 0.0, float(other - at)
-    fraction = (before - after) / (2 * (before - 2 * best + after)) if abs(lag) < _PLAY else 0.0
+    fraction = (before - after) / (2 * (before - 2 * best + after)) if abs(lag) < _MAX_LAG else 0.0
     return (best - (before - after) * fraction / 4) / scale, other + lag + fraction - at
 
 
 @kernel
 def _dot(band: Floats, one: int, other: int) -> float:
     """The sum of products of the complexes at two points."""
-    # Indices that cannot be negative need no test, and three sums do not wait for each other.
+    # Non-negative indices spare Numba's wraparound test, and three sums run in parallel.
     one, other = max(one - _QRS, 0), max(other - _QRS, 0)
     first = second = third = 0.0
     for i in range(0, 2 * _QRS + 1, 3):

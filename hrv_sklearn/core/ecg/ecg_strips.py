@@ -13,7 +13,7 @@ from hrv_sklearn.core.ecg.ecg_lead import RATE, decimate, oversample
 from hrv_sklearn.core.ecg.qrs_timing import add_shifted
 
 FEWEST_BEATS = 4
-"""Fewer beats than this say nothing about what recurs."""
+"""The fewest beats from which a mean beat is made."""
 
 PADDING = 80
 """Points before and after a strip's signal, so that no window needs to check its bounds."""
@@ -27,9 +27,9 @@ _SHORTEST = 5 * RATE
 _QRS = 12  # points (0.1 s) to either side of the peak, by which complexes are compared
 _WIDEST = 20  # points to either side, within which a complex begins and ends
 _KIN, _NORMAL = 0.8, 0.85  # correlations: of two complexes, and of one with the mean of its kin
-_LARGEST_RATIO = 2.0  # between the sizes of complexes of one kind
+_LARGEST_LOG_RATIO = np.log(2)  # between the sizes of complexes of one kind
 _STEEP = 0.12  # of a complex's steepest slope: P and T waves stay below this
-_LULL = 3  # points that are not steep end a complex; a peak or a notch has fewer
+_LULL = 3  # This many flat points end a complex; a peak or a notch has fewer.
 _FOOT = 2  # points from the last steep slope to the baseline
 
 
@@ -97,7 +97,7 @@ def cut_strips(
 def sort_complexes(strip: Strip) -> Complexes:
     shapes, sizes = unit_rows(levelled(windows(strip.values, strip.beats, -_QRS, _QRS + 1)))
     correlations, count = shapes @ shapes.T, len(shapes)
-    is_kin = (correlations > _KIN) & _are_comparable(sizes[:, None], sizes)
+    is_kin = (correlations > _KIN) & (abs(np.log(sizes[:, None] / sizes)) < _LARGEST_LOG_RATIO)
     is_trusted = np.append(strip.is_sure, False) | np.append(False, strip.is_sure)
     # In bigeminy the two kinds are equally many, and the early one is ectopic.
     usual = strip.usual_interval
@@ -105,7 +105,8 @@ def sort_complexes(strip: Strip) -> Complexes:
     votes = is_kin @ (rests * (is_trusted + 0.1)) + 1e-3 * correlations.sum(axis=1)
     kin = is_kin[votes.argmax()]
     mean = unit_rows(shapes[kin].sum(axis=0, keepdims=True))[0][0]
-    is_prevailing = (shapes @ mean > _NORMAL) & _are_comparable(sizes, median(sizes[kin]))
+    is_same_size = abs(np.log(sizes / median(sizes[kin]))) < _LARGEST_LOG_RATIO
+    is_prevailing = (shapes @ mean > _NORMAL) & is_same_size
     likeness = (correlations.sum() - count) / (count * (count - 1))
     return Complexes(likeness, is_prevailing.mean(), is_prevailing & is_trusted)
 
@@ -130,10 +131,6 @@ def _steep_reach(is_steep: list[bool]) -> int:
         elif at - last >= _LULL:
             break
     return last
-
-
-def _are_comparable(one: Floats, other: Floats | float) -> Booleans:
-    return np.asarray((one < _LARGEST_RATIO * other) & (other < _LARGEST_RATIO * one))
 
 
 @kernel

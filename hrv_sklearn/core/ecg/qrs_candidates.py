@@ -1,27 +1,27 @@
-"""The crests of an ECG's envelope that may be a QRS, and what each looks like by itself."""
+"""The crests (local maxima) of an ECG's envelope that may be a QRS, and the shape of each."""
 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
-from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.ecg.ecg_lead import MARGIN, RATE, Lead, largest
 
 _CREST = 4  # points (32 ms) to either side, within which a crest is the highest
-_EDGE = 2  # points: a crest that is closer to an end belongs to a complex that was cut
-_LEAST_SIZE = 0.06  # of the largest crests on both sides; a QRS beside giant ectopic ones has more
+_EDGE = 2  # points: a crest that is closer to an end belongs to a complex that was cut off
+_LEAST_SIZE = 0.06  # of the largest crests on both sides; a QRS between giant ectopic beats is more
 _SECONDS = 3  # to either side, which hold a beat of the slowest heart
-
 _NEAR, _FAR, _FAR_STEP = 18, 11, 4  # every point within 0.14 s, then means of four up to 0.5 s
 _BINS, _BIN = 14, 10  # the envelope's maxima over 80 ms, up to 1.15 s to either side
-SHAPE_INPUTS = (
-    *(f"wave{point:+d}" for point in range(-_NEAR, _NEAR + 1)),
-    *(f"far_wave{sign}{k}" for k in range(1, _FAR + 1) for sign in "-+"),
-    *(f"envelope{sign}{k}" for k in range(1, _BINS + 1) for sign in "-+"),
-    *(f"largest_crest{second:+d}" for second in range(-_SECONDS, _SECONDS)),
-    "start_nearby",
-    "end_nearby",
+
+SHAPE = input_columns(
+    " ".join(
+        [f"sample_{k}" for k in range(2 * _NEAR + 1)]
+        + [f"mean_{side}_{k}" for k in range(_FAR) for side in ("before", "after")]
+        + [f"envelope_{side}_{k}" for k in range(_BINS) for side in ("before", "after")]
+        + [f"largest_crest_in_second_{k}" for k in range(2 * _SECONDS)]
+        + ["near_start", "near_end"]
+    )
 )
-_WIDTH = len(SHAPE_INPUTS)
 
 
 @kernel
@@ -40,12 +40,12 @@ def find_crests(envelope: Floats) -> Integers:
 
 @kernel
 def describe_shapes(lead: Lead, crests: Integers) -> tuple[Integers, ModelInputs]:
-    """The crests that are not negligible, and ``SHAPE_INPUTS`` for each.
+    """The crests that are not negligible, and the ``SHAPE`` inputs of each.
 
     Neither the gain nor the polarity of the lead changes a row.
     """
     envelope = lead.envelope
-    kept, rows = np.empty(len(crests), np.int64), np.empty((len(crests), _WIDTH), np.float32)
+    kept, rows = np.empty(len(crests), np.int64), np.empty((len(crests), len(SHAPE)), np.float32)
     rivals = np.empty(2 * _SECONDS)
     count = first = 0
     for at in crests:
@@ -64,50 +64,42 @@ def describe_shapes(lead: Lead, crests: Integers) -> tuple[Integers, ModelInputs
             continue
 
         row = rows[count]
-        column = _copy_wave(lead, at, row)
+        _copy_wave(lead, at, row)
         for k in range(_BINS):
-            for start in (at - _BIN // 2 - (k + 1) * _BIN, at + _BIN // 2 + 1 + k * _BIN):
-                row[column] = relative(largest(envelope, start, start + _BIN), size)
-                column += 1
-        for rival in rivals:
-            row[column] = relative(rival, size)
-            column += 1
-        row[-2], row[-1] = near_edge(at - MARGIN), near_edge(len(envelope) - MARGIN - at)
+            near, far = _BIN // 2 + k * _BIN, _BIN // 2 + (k + 1) * _BIN
+            before = largest(envelope, at - far, at - near)
+            after = largest(envelope, at + 1 + near, at + 1 + far)
+            row[SHAPE.envelope_before_0 + 2 * k] = relative(before, size)
+            row[SHAPE.envelope_after_0 + 2 * k] = relative(after, size)
+        for second, rival in enumerate(rivals):
+            row[SHAPE.largest_crest_in_second_0 + second] = relative(rival, size)
+        row[SHAPE.near_start] = near_edge(at - MARGIN)
+        row[SHAPE.near_end] = near_edge(len(envelope) - MARGIN - at)
         kept[count] = at
         count += 1
     return kept[:count], rows[:count]
 
 
 @kernel
-def _copy_wave(lead: Lead, at: int, row: ModelInputs) -> int:
-    """Fill in the wave around a crest's sharpest tip, which is turned up, and count the columns."""
+def _copy_wave(lead: Lead, at: int, row: ModelInputs) -> None:
+    """Fill in the ECG around the sharpest peak of a crest, inverted if that peak points down."""
     wave, band = lead.wave, lead.band
-    tip = at
-    for i in range(at - _CREST, at + _CREST + 1):
-        if abs(band[i]) > abs(band[tip]):
-            tip = i
+    tip = at - _CREST + np.abs(band[at - _CREST : at + _CREST + 1]).argmax()
     near = wave[tip - _NEAR : tip + _NEAR + 1]
-    level = 0.0
-    for value in near:
-        level += value
-    level /= len(near)
+    level = near.mean()
     gain = (0.5 if band[tip] > 0 else -0.5) / lead.envelope[at]
-    for i in range(len(near)):
-        row[i] = _compress((near[i] - level) * gain)
-    column = len(near)
+    for i, value in enumerate(near):
+        row[SHAPE.sample_0 + i] = _compress((value - level) * gain)
     for k in range(_FAR):
-        for start in (tip - _NEAR - (k + 1) * _FAR_STEP, tip + _NEAR + 1 + k * _FAR_STEP):
-            total = 0.0
-            for i in range(_FAR_STEP):
-                total += wave[start + i]
-            row[column] = _compress((total / _FAR_STEP - level) * gain)
-            column += 1
-    return column
+        before = wave[tip - _NEAR - (k + 1) * _FAR_STEP :][:_FAR_STEP].mean()
+        after = wave[tip + _NEAR + 1 + k * _FAR_STEP :][:_FAR_STEP].mean()
+        row[SHAPE.mean_before_0 + 2 * k] = _compress((before - level) * gain)
+        row[SHAPE.mean_after_0 + 2 * k] = _compress((after - level) * gain)
 
 
 @kernel
 def _compress(height: float) -> float:
-    """Small heights as they are, and none beyond 4: a giant neighbour must not swamp the rest."""
+    """A soft limit at 4, so that a giant neighbour does not swamp the other inputs."""
     return height / (1 + abs(height) / 4)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
-from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.ecg.ecg_lead import MARGIN, RATE, Lead, largest, match
 from hrv_sklearn.core.ecg.qrs_candidates import near_edge, relative
 
@@ -15,23 +15,30 @@ _NEIGHBOURS = 4  # beats to either side
 _WAVE_REACH = 56  # points (0.45 s) within which a crest may be a beat's P or T wave
 _USUAL_INTERVAL = 0.8 * RATE
 
-_OWN = ("shape_odds", "odds", "near_start", "near_end", "neighbours")
-_RIVALS = (
-    "wave_before", "lobe_before", "wave_after", "lobe_after", "doubt_before", "doubt_after",
-)  # fmt: skip
-_EACH = ("exists", "delay", "chance", "size", "likeness")
-_NEAREST = tuple(f"beat{place:+d}_{name}" for place in (-2, -1, 1, 2) for name in _EACH)
-_ALL = ("best_copy", "next_copy", "copy", "likeness", "size", "size_spread", "chance")
-_RHYTHM = (
-    "has_rhythm", "usual_interval", "irregularity", "delay_before", "delay_after", "misfit_before",
-    "misfit_after", "span", "span_misfit_one", "span_misfit_two", "phase",
-)  # fmt: skip
-_ECHOES = ("neighbours_likeness", "echo_after", "echo_before")
-CONTEXT_INPUTS = _OWN + _RIVALS + _NEAREST + _ALL + _RHYTHM + _ECHOES
-_RIVALS_AT, _NEAREST_AT, _ALL_AT, _RHYTHM_AT, _ECHOES_AT = (
-    CONTEXT_INPUTS.index(group[0]) for group in (_RIVALS, _NEAREST, _ALL, _RHYTHM, _ECHOES)
+OWN = input_columns("shape_log_odds log_odds start_proximity end_proximity neighbour_count")
+RIVALS = input_columns(
+    "chance_in_cycle_before chance_in_complex_before chance_in_cycle_after chance_in_complex_after "
+    "uncertainty_before uncertainty_after",
+    after=OWN,
 )
-_WIDTH, _EACH_WIDTH = len(CONTEXT_INPUTS), len(_EACH)
+_NEAREST = "second_before", "first_before", "first_after", "second_after"
+NEIGHBOUR = input_columns("exists log_distance chance size_ratio similarity")
+NEAREST = input_columns(
+    " ".join(f"{beat}_{name}" for beat in _NEAREST for name in NEIGHBOUR._fields), after=RIVALS
+)
+OVERALL = input_columns(
+    "best_match second_best_match mean_match mean_similarity mean_size_ratio mean_size_difference "
+    "mean_chance",
+    after=NEAREST,
+)
+RHYTHM = input_columns(
+    "has_rhythm log_median_interval irregularity interval_ratio_before interval_ratio_after "
+    "interval_misfit_before interval_misfit_after span_ratio span_misfit_to_one_interval "
+    "span_misfit_to_two_intervals phase_agreement neighbours_correlation recurrence_after "
+    "recurrence_before",
+    after=OVERALL,
+)
+CONTEXT_INPUTS = OWN._fields + RIVALS._fields + NEAREST._fields + OVERALL._fields + RHYTHM._fields
 
 
 @kernel
@@ -56,12 +63,9 @@ def describe_contexts(
     lead: Lead, crests: Integers, shape_odds: Floats, odds: Floats, beats: Integers
 ) -> ModelInputs:
     """``CONTEXT_INPUTS`` for each candidate, given the latest log-odds and the beats by them."""
-    chances = np.empty(len(odds))
-    for k in range(len(odds)):
-        chances[k] = 1 / (1 + np.exp(-odds[k]))
-    rows = np.zeros((len(crests), _WIDTH), np.float32)
-    others, steps = np.empty(2 * _NEIGHBOURS, np.int64), np.empty(2 * _NEIGHBOURS)
-    later = 0
+    chances = 1 / (1 + np.exp(-odds))
+    rows = np.zeros((len(crests), len(CONTEXT_INPUTS)), np.float32)
+    others, later = np.empty(2 * _NEIGHBOURS, np.int64), 0
     for k, at in enumerate(crests):
         while later < len(beats) and crests[beats[later]] < at + REFRACTORY:
             later += 1
@@ -74,33 +78,42 @@ def describe_contexts(
                 split += crests[j] < at
 
         row = rows[k]
-        row[0], row[1] = bounded(shape_odds[k]), bounded(odds[k])
-        row[2], row[3] = near_edge(at - MARGIN), near_edge(len(lead.band) - MARGIN - at)
-        row[4] = count / _NEIGHBOURS
-        _describe_rivals(crests, chances, k, row[_RIVALS_AT:])
-        _compare(lead, crests, chances, at, others[:count], split, row[_NEAREST_AT:], row[_ALL_AT:])
-        _place(crests, at, others[:count], split, steps, row[_RHYTHM_AT:])
+        row[OWN.shape_log_odds] = bounded(shape_odds[k])
+        row[OWN.log_odds] = bounded(odds[k])
+        row[OWN.start_proximity] = near_edge(at - MARGIN)
+        row[OWN.end_proximity] = near_edge(len(lead.band) - MARGIN - at)
+        row[OWN.neighbour_count] = count / _NEIGHBOURS
+        _describe_rivals(crests, chances, k, row)
+        _compare(lead, crests, chances, at, others[:count], split, row)
+        _place(crests, at, others[:count], split, row)
         if 0 < split < count:
             last, following = crests[others[split - 1]], crests[others[split]]
-            row[_ECHOES_AT] = match(lead.band, last, following)[0]
+            row[RHYTHM.neighbours_correlation] = match(lead.band, last, following)[0]
             # A P or T wave recurs at the same delay from the other beats.
-            for column, echo in ((1, following + at - last), (2, last + at - following)):
-                size = largest(lead.envelope, max(echo - 2, 0), max(echo + 3, 0))
-                row[_ECHOES_AT + column] = relative(size, lead.envelope[at])
+            row[RHYTHM.recurrence_after] = _size_at(lead.envelope, following + at - last, at)
+            row[RHYTHM.recurrence_before] = _size_at(lead.envelope, last + at - following, at)
     return rows
 
 
 @kernel
+def _size_at(envelope: Floats, other: int, at: int) -> float:
+    return relative(largest(envelope, max(other - 2, 0), max(other + 3, 0)), envelope[at])
+
+
+@kernel
 def _describe_rivals(crests: Integers, chances: Floats, k: int, row: ModelInputs) -> None:
-    """Fill in the best other crests of the same complex or cycle, and how many are in doubt."""
-    for side, step in enumerate((-1, 1)):
+    """Fill in the likeliest other crests of the same complex or cycle, and how many are unsure."""
+    for step in (-1, 1):
+        in_cycle = RIVALS.chance_in_cycle_before if step < 0 else RIVALS.chance_in_cycle_after
+        in_complex = RIVALS.chance_in_complex_before if step < 0 else RIVALS.chance_in_complex_after
+        uncertainty = RIVALS.uncertainty_before if step < 0 else RIVALS.uncertainty_after
         j = k + step
         while 0 <= j < len(crests) and abs(crests[j] - crests[k]) <= _REACH:
             delay = abs(crests[j] - crests[k])
             if delay < _WAVE_REACH:
-                column = 2 * side + (delay < REFRACTORY)
+                column = in_complex if delay < REFRACTORY else in_cycle
                 row[column] = max(row[column], 2 * chances[j])
-            row[4 + side] += 2 * chances[j] * (1 - chances[j])
+            row[uncertainty] += 2 * chances[j] * (1 - chances[j])
             j += step
 
 
@@ -112,30 +125,33 @@ def _compare(
     at: int,
     others: Integers,
     split: int,
-    nearest: ModelInputs,
-    overall: ModelInputs,
+    row: ModelInputs,
 ) -> None:
     """Fill in how like the candidate the two nearest beats on each side are, and all of them."""
     for n, j in enumerate(others):
-        alike = closeness(match(lead.band, at, crests[j])[0])
-        larger = relative(lead.envelope[crests[j]], lead.envelope[at])
+        similarity = closeness(match(lead.band, at, crests[j])[0])
+        size_ratio = relative(lead.envelope[crests[j]], lead.envelope[at])
         if -2 <= n - split < 2:
-            slot = _EACH_WIDTH * (n - split + 2)
-            delay = np.log(abs(crests[j] - at) / _USUAL_INTERVAL)
-            for i, value in enumerate((1.0, delay, 2 * chances[j] - 1, larger, alike)):
-                nearest[slot + i] = value
-        copy = max(1 + alike - abs(larger), 0.0)
-        overall[0], overall[1] = max(overall[0], copy), max(overall[1], min(overall[0], copy))
-        for i, value in enumerate((copy, alike, larger, abs(larger), 4 * chances[j] - 3)):
-            overall[2 + i] += value / len(others)
+            beat = row[NEAREST.first_after_exists + len(NEIGHBOUR) * (n - split) :]
+            beat[NEIGHBOUR.exists] = 1.0
+            beat[NEIGHBOUR.log_distance] = np.log(abs(crests[j] - at) / _USUAL_INTERVAL)
+            beat[NEIGHBOUR.chance] = 2 * chances[j] - 1
+            beat[NEIGHBOUR.size_ratio] = size_ratio
+            beat[NEIGHBOUR.similarity] = similarity
+        score, best = max(1 + similarity - abs(size_ratio), 0.0), row[OVERALL.best_match]
+        row[OVERALL.best_match] = max(best, score)
+        row[OVERALL.second_best_match] = max(row[OVERALL.second_best_match], min(best, score))
+        row[OVERALL.mean_match] += score / len(others)
+        row[OVERALL.mean_similarity] += similarity / len(others)
+        row[OVERALL.mean_size_ratio] += size_ratio / len(others)
+        row[OVERALL.mean_size_difference] += abs(size_ratio) / len(others)
+        row[OVERALL.mean_chance] += (4 * chances[j] - 3) / len(others)
 
 
 @kernel
-def _place(
-    crests: Integers, at: int, others: Integers, split: int, steps: Floats, row: ModelInputs
-) -> None:
+def _place(crests: Integers, at: int, others: Integers, split: int, row: ModelInputs) -> None:
     """Fill in where the candidate falls in the rhythm of the other beats."""
-    count = 0
+    steps, count = np.empty(len(others)), 0
     for n in range(1, len(others)):
         if n != split:
             steps[count] = crests[others[n]] - crests[others[n - 1]]
@@ -143,20 +159,25 @@ def _place(
     if count == 0:
         return
     usual = _median_in_place(steps[:count])
-    row[0], row[1] = 1.0, np.log(usual / _USUAL_INTERVAL)
+    row[RHYTHM.has_rhythm] = 1.0
+    row[RHYTHM.log_median_interval] = np.log(usual / _USUAL_INTERVAL)
     for step in steps[:count]:
-        row[2] += _misfit(step, usual) / count
-    for side, n in enumerate((split - 1, split)):
-        if 0 <= n < len(others):
-            delay = float(abs(crests[others[n]] - at))
-            row[3 + side], row[5 + side] = 2 * relative(delay, usual), _misfit(delay, usual)
-    if 0 < split < len(others):
-        span = float(crests[others[split]] - crests[others[split - 1]])
-        row[7] = 2 * relative(span, 2 * usual)
-        row[8], row[9] = _misfit(span, usual), _misfit(span, 2 * usual)
-    for j in others[max(split - 2, 0) : split + 2]:  # This holds where a neighbour was missed.
+        row[RHYTHM.irregularity] += _misfit(step, usual) / count
+    before = float(at - crests[others[split - 1]]) if split > 0 else 0.0
+    after = float(crests[others[split]] - at) if split < len(others) else 0.0
+    if before:
+        row[RHYTHM.interval_ratio_before] = 2 * relative(before, usual)
+        row[RHYTHM.interval_misfit_before] = _misfit(before, usual)
+    if after:
+        row[RHYTHM.interval_ratio_after] = 2 * relative(after, usual)
+        row[RHYTHM.interval_misfit_after] = _misfit(after, usual)
+    if before and after:
+        row[RHYTHM.span_ratio] = 2 * relative(before + after, 2 * usual)
+        row[RHYTHM.span_misfit_to_one_interval] = _misfit(before + after, usual)
+        row[RHYTHM.span_misfit_to_two_intervals] = _misfit(before + after, 2 * usual)
+    for j in others[max(split - 2, 0) : split + 2]:  # The phase survives a missed neighbour.
         phase = abs(crests[j] - at) / usual
-        row[10] += 0.5 - 2 * abs(phase - np.floor(phase + 0.5))
+        row[RHYTHM.phase_agreement] += 0.5 - 2 * abs(phase - np.floor(phase + 0.5))
 
 
 @kernel
@@ -183,5 +204,5 @@ def closeness(correlation: float) -> float:
 
 @kernel
 def bounded(odds: float) -> float:
-    """Log-odds on the scale of the other inputs, where certainty has a limit."""
+    """Log-odds, clipped at ±10 and scaled like the other inputs."""
     return min(max(odds / 4, -2.5), 2.5)

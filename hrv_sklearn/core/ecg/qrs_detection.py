@@ -9,7 +9,7 @@ from scipy.special import expit
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.learned import ModelInputs, Networks, Trees, load_model
 from hrv_sklearn.core.ecg.ecg_lead import MARGIN, RATE, Lead
-from hrv_sklearn.core.ecg.qrs_candidates import SHAPE_INPUTS, describe_shapes, find_crests
+from hrv_sklearn.core.ecg.qrs_candidates import SHAPE, describe_shapes, find_crests
 from hrv_sklearn.core.ecg.qrs_context import (
     CONTEXT_INPUTS,
     REFRACTORY,
@@ -23,8 +23,8 @@ from hrv_sklearn.core.ecg.qrs_timing import Timing, time_beats
 Models = Mapping[str, Networks | Trees]
 
 MODEL_INPUTS = {
-    "shape": SHAPE_INPUTS,
-    "context": CONTEXT_INPUTS + SHAPE_INPUTS,
+    "shape": SHAPE._fields,
+    "context": CONTEXT_INPUTS + SHAPE._fields,
     "review": CONTEXT_INPUTS,
     "interval": INTERVAL_INPUTS,
     "ectopy": ECTOPY_INPUTS,
@@ -34,12 +34,12 @@ MODEL_INPUTS = {
 
 MODEL_FILE = "ecg-{}-1.json"
 
-_HOPELESS = -4.5  # log-odds from its shape, at which no context makes a crest a beat
-_LEAST_ODDS = -0.7  # one in three, since a listed beat can still be doubted
+_HOPELESS = -4.5  # log-odds from the shape alone, below which no context makes a crest a beat
+_LEAST_ODDS = -0.7  # a chance of one in three; the interval's confidence can still reject it
 _CUT = 2.5  # points (20 ms): a peak that is closer to an end of the signal cannot be timed
 _SUPPORT_REACH = 5 * RATE
 _LEAST_SUPPORT, _FULL_SUPPORT = 0.9, 2.0  # right intervals that are expected within that reach
-_CERTAIN = 0.95  # a chance that needs no support, as in a strip of two beats
+_CERTAIN = 0.95  # An interval this likely needs no likely neighbours, as in a strip of two beats.
 
 
 class Candidates(NamedTuple):
@@ -68,7 +68,7 @@ def context_inputs(lead: Lead, candidates: Candidates) -> ModelInputs:
 
 
 def review_inputs(lead: Lead, candidates: Candidates, models: Models) -> ModelInputs:
-    """The contexts again, now that the neighbours have been judged in theirs."""
+    """The contexts again, with the neighbours' log-odds as the context network revised them."""
     odds = models["context"].scores(context_inputs(lead, candidates))
     return _contexts(lead, candidates, odds.ravel())
 
@@ -84,32 +84,29 @@ def find_beats(lead: Lead, sign: float, models: Models) -> tuple[Timing, ModelIn
 
 
 def interval_confidence(timing: Timing, inputs: ModelInputs, models: Models) -> Floats:
-    """The chance that each interval is right. In noise, one can look so by luck, but not many."""
+    """The chance that each interval is right, lowered if it is the only likely one in noise."""
     chances = np.where(timing.has_slipped, 0.0, expit(models["interval"].scores(inputs).ravel()))
     others = _sum_around(timing.points, chances)[1:] - chances
     return np.where(chances > _CERTAIN, chances, chances * (others / _FULL_SUPPORT).clip(0, 1))
 
 
 def are_strays(lead: Lead, points: Floats, confidence: Floats) -> Booleans:
-    """The beats that are not to be listed.
-
-    They have next to no likely interval around them, as in noise alone; or they peak at the
-    signal's very end, or within the beat before.
-    """
+    """The beats with no likely interval nearby, at the signal's very end, or in the last QRS."""
     earliest = np.maximum.accumulate(np.append(MARGIN + _CUT, points[:-1] + REFRACTORY / 2))
     is_misplaced = (points < earliest) | (points > len(lead.wave) - MARGIN - 1 - _CUT)
     return np.asarray(is_misplaced | (_sum_around(points, confidence) < _LEAST_SUPPORT))
 
 
-def ectopy_review_inputs(
-    lead: Lead, points: Floats, is_sure: Booleans, models: Models
-) -> ModelInputs:
-    odds = models["ectopy"].scores(describe_ectopy(lead, points, is_sure, None))
-    return describe_ectopy(lead, points, is_sure, odds.ravel())
+def ectopy_inputs(lead: Lead, points: Floats, is_sure: Booleans, models: Models) -> ModelInputs:
+    """The inputs of the first network; or, once that is among the ``models``, of the second."""
+    inputs = describe_ectopy(lead, points, is_sure, None)
+    if "ectopy" not in models:
+        return inputs
+    return describe_ectopy(lead, points, is_sure, models["ectopy"].scores(inputs).ravel())
 
 
 def ectopy_chances(lead: Lead, points: Floats, is_sure: Booleans, models: Models) -> Floats:
-    inputs = ectopy_review_inputs(lead, points, is_sure, models)
+    inputs = ectopy_inputs(lead, points, is_sure, models)
     return np.asarray(expit(models["ectopy-review"].scores(inputs).ravel()))
 
 

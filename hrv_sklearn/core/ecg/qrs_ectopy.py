@@ -5,7 +5,7 @@ from scipy.ndimage import correlate1d
 from scipy.special import expit
 
 from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.ecg.ecg_lead import RATE, Lead
 
 _WAVES = {"p": np.arange(-34, -8, 2), "qrs": np.arange(-9, 12), "t": np.arange(14, 48, 3)}  # points
@@ -13,16 +13,20 @@ _NEAR, _WIDE = 3, 12  # beats to either side
 _HUGE = 20.0  # times the size of a QRS: an artefact, whose square must not overflow
 _EARLY = 0.85  # of the intervals around: the first guess at a premature beat
 
-_OWN = (
-    "has_interval", "change", "early_near", "early_wide", "change_in_spreads", "ectopic",
-    *(f"{wave}_{name}" for wave in _WAVES for name in ("distance", "excess", "likeness", "size")),
-    "sharpness", "sharper",
-)  # fmt: skip
-_SHARED = (
-    "usual_interval", "spread", "spread_of_all", "normal_share", "change-2", "change+2",
-    *(f"{wave}_{name}" for wave in _WAVES for name in ("usual_distance", "usual_size")),
-)  # fmt: skip
-ECTOPY_INPUTS = (*(f"beat{place:+d}_{name}" for place in (-1, 0, 1) for name in _OWN), *_SHARED)
+_MORPHOLOGY = "distance", "excess_distance", "correlation", "size_ratio"  # against the template
+BEAT = input_columns(
+    "has_interval interval_change prematurity_near prematurity_wide standardised_change "
+    f"ectopic_chance {' '.join(f'{wave}_{name}' for wave in _WAVES for name in _MORPHOLOGY)} "
+    "sharpness excess_sharpness"
+)
+SHARED = input_columns(
+    "log_mean_interval normal_variability overall_variability normal_share change_two_before "
+    "change_two_after " + " ".join(f"{wave}_mean_distance {wave}_template_size" for wave in _WAVES)
+)
+ECTOPY_INPUTS = (
+    *(f"{beat}_{name}" for beat in ("previous", "own", "next") for name in BEAT._fields),
+    *SHARED._fields,
+)
 
 
 def describe_ectopy(
@@ -30,8 +34,8 @@ def describe_ectopy(
 ) -> ModelInputs:
     """``ECTOPY_INPUTS`` for the beats at ``points``, of whose intervals some are sure.
 
-    Each beat is set against the mean of its neighbours, weighted by how normal the ``odds`` of an
-    earlier round make them. In the first round, those that do not come early are normal.
+    Each beat is compared with a template: the mean of its neighbours, weighted by how normal the
+    ``odds`` of an earlier round make them. In the first round, beats that are not early are normal.
     """
     has_interval = np.append(False, is_sure)
     lengths = np.log(np.diff(points, prepend=points[0] - RATE).clip(1) / RATE)
@@ -45,41 +49,43 @@ def describe_ectopy(
 
     usual = _around(lengths, of_interval, _WIDE)
     spread = _around(abs(changes), of_change, _WIDE) + 0.005
-    own = [
-        has_interval,
-        _squashed(6 * changes),
-        _squashed(6 * (lengths - _around(lengths, of_interval, _NEAR))) * has_interval,
-        _squashed(6 * (lengths - usual)) * has_interval,
-        _squashed(changes / spread / 3),
-        2 * expit(odds) - 1,
-    ]
-    shared = [
-        usual.clip(-2, 1.5),
-        np.log(spread) + 3,
-        np.log(_around(abs(changes), has_change + 1e-9, _WIDE) + 0.005) + 3,
-        4 * _around(normal, np.ones(len(normal)), _WIDE) - 3,
-        _shifted(own[1], -2),
-        _shifted(own[1], 2),
-    ]
+    own, shared = np.empty((len(points), len(BEAT))), np.empty((len(points), len(SHARED)))
+    near = _around(lengths, of_interval, _NEAR)
+    own[:, BEAT.has_interval] = has_interval
+    own[:, BEAT.interval_change] = _squashed(6 * changes)
+    own[:, BEAT.prematurity_near] = _squashed(6 * (lengths - near)) * has_interval
+    own[:, BEAT.prematurity_wide] = _squashed(6 * (lengths - usual)) * has_interval
+    own[:, BEAT.standardised_change] = _squashed(changes / spread / 3)
+    own[:, BEAT.ectopic_chance] = 2 * expit(odds) - 1
+    overall_spread = _around(abs(changes), has_change + 1e-9, _WIDE) + 0.005
+    shared[:, SHARED.log_mean_interval] = usual.clip(-2, 1.5)
+    shared[:, SHARED.normal_variability] = np.log(spread) + 3
+    shared[:, SHARED.overall_variability] = np.log(overall_spread) + 3
+    shared[:, SHARED.normal_share] = 4 * _around(normal, np.ones(len(normal)), _WIDE) - 3
+    shared[:, SHARED.change_two_before] = _shifted(own[:, BEAT.interval_change], -2)
+    shared[:, SHARED.change_two_after] = _shifted(own[:, BEAT.interval_change], 2)
 
     waves = {name: _cut(lead.wave, points, offsets) for name, offsets in _WAVES.items()}
     sizes = np.log(_norm(waves["qrs"]))
     # A beat that is far larger than the rest must not outweigh them.
     unit = np.exp(np.maximum(_around(sizes, normal, _WIDE), sizes - 1.5))
     waves = {name: (wave / unit[:, None]).clip(-_HUGE, _HUGE) for name, wave in waves.items()}
-    for wave in waves.values():
+    for name, wave in waves.items():
         mean = _around(wave, normal[:, None], _WIDE)
         size, usual_size = _norm(wave), _norm(mean)
         distance = np.log(_norm(wave - mean) + 0.01)
         usual_distance = _around(distance, normal, _WIDE)
         likeness = np.einsum("ij,ij->i", wave, mean) / size / usual_size
-        own += [distance + 2, distance - usual_distance, likeness, np.log(size / usual_size)]
-        shared += [usual_distance + 2, np.log(usual_size + 0.01) + 1]
+        own[:, getattr(BEAT, f"{name}_distance")] = distance + 2
+        own[:, getattr(BEAT, f"{name}_excess_distance")] = distance - usual_distance
+        own[:, getattr(BEAT, f"{name}_correlation")] = likeness
+        own[:, getattr(BEAT, f"{name}_size_ratio")] = np.log(size / usual_size)
+        shared[:, getattr(SHARED, f"{name}_mean_distance")] = usual_distance + 2
+        shared[:, getattr(SHARED, f"{name}_template_size")] = np.log(usual_size + 0.01) + 1
     sharpness = 3 * np.log(_norm(np.diff(waves["qrs"])) / _norm(waves["qrs"])) + 2
-    own += [sharpness, sharpness - _around(sharpness, normal, _WIDE)]
-
-    table = np.column_stack(own)
-    rows = np.column_stack([_shifted(table, -1), table, _shifted(table, 1), *shared])
+    own[:, BEAT.sharpness] = sharpness
+    own[:, BEAT.excess_sharpness] = sharpness - _around(sharpness, normal, _WIDE)
+    rows = np.column_stack([_shifted(own, -1), own, _shifted(own, 1), shared])
     return np.asarray(rows.clip(-5, 5), np.float32)
 
 

@@ -15,9 +15,9 @@ _HALF = 20  # points (0.16 s) from the crest to the baseline on either side of a
 _SEARCH = 8  # points (64 ms) from the crest within which a peak lies, or its flank
 _LEAST_HEIGHT = 0.6  # of the tallest peak of a complex, for an earlier one to be taken instead
 _CENTRING = 14  # points (0.11 s) to either side, which reach both flanks of a wide complex
-_ODD = 0.5  # a beat's own share of the mean of those like it
+_ODD = 0.5  # A beat that weighs more than this in its own template resembles no neighbour.
 _SHARP = 6  # points (48 ms) to either side, which hold the sharp part of a QRS
-_LEAST_COPY = 0.84  # Ventricular beats reach less, but for a few.
+_LEAST_COPY = 0.84  # the match of a QRS under an artefact, which few ventricular beats reach
 _SAME_SHAPE = 0.9  # a correlation
 _LARGEST_SLIP = 1.5  # points (12 ms)
 
@@ -28,7 +28,7 @@ class Timing(NamedTuple):
     signs: Floats
     """1 where that peak points up, and -1 where it points down."""
     misfits: Floats
-    """How far each beat departs from the mean of those like it, as a share of its size."""
+    """How far each beat departs from its template (the mean of those like it), over its size."""
     likenesses: Floats
     """For each interval, the correlation of its two complexes."""
     slips: Floats
@@ -45,8 +45,8 @@ def time_beats(lead: Lead, crests: Integers, sign: float) -> Timing:
     """Time the beats at these crests by peaks of the given sign, or of either if it is 0.
 
     A single complex may be notched or noisy, so the peak is sought in the mean of the complex and
-    those like it, laid over it where they correlate best. Each of them then says where the peak
-    is, and the mean of that is the time: if the choice of peak changes, no interval jumps.
+    those like it, laid over it where they correlate best. The time is then the mean of the
+    estimates from all those templates, so that no interval jumps if the choice of peak changes.
     """
     count, beats = len(crests), _centre(lead.envelope, crests)
     weights, lags, likenesses = _relate(lead.band, beats)
@@ -71,9 +71,7 @@ def time_beats(lead: Lead, crests: Integers, sign: float) -> Timing:
             if weight > 0:
                 points[k] += weight * (peaks[k + n - _NEIGHBOURS] - lags[k, n] - peaks[k])
     _retime_odd_beats(lead.wave, beats, weights[:, _NEIGHBOURS], points, signs)
-    slips = np.empty(len(likenesses))
-    for k in range(len(slips)):
-        slips[k] = abs(points[k + 1] - points[k] - lags[k, _NEIGHBOURS + 1])
+    slips = np.abs(points[1:] - points[:-1] - lags[:-1, _NEIGHBOURS + 1])
     return Timing(points, signs, misfits, likenesses, slips)
 
 
@@ -81,7 +79,7 @@ def time_beats(lead: Lead, crests: Integers, sign: float) -> Timing:
 def _retime_odd_beats(
     wave: Floats, beats: Integers, own_shares: Floats, points: Floats, signs: Floats
 ) -> None:
-    """A beat like no other is ectopic, or an artefact lies over a QRS that can still be found."""
+    """Retime a beat that resembles no neighbour, if it is a normal QRS under an artefact."""
     for k, at in enumerate(beats):
         best = _LEAST_COPY
         for j in range(max(k - 2, 0), min(k + 3, len(beats))):
@@ -93,24 +91,23 @@ def _retime_odd_beats(
 
 @kernel
 def _seek_sharp_copy(wave: Floats, at: int, other: int) -> tuple[float, float]:
-    """The best copy near ``at`` of the bends around ``other``: 1 if perfect, and where it lies.
+    """The best match near ``at`` to the QRS at ``other`` (1 if perfect), and where it lies.
 
-    Bends are second differences, in which a QRS outweighs a taller but rounder jolt.
+    It compares second differences, in which a QRS outweighs a taller but rounder artefact.
     """
     scores = np.empty(2 * _CENTRING + 1)
-    best = 0
     for n in range(len(scores)):
         product = energy = 0.0
         for i in range(-_SHARP, _SHARP + 1):
-            ours, theirs = _bend(wave, at + n - _CENTRING + i), _bend(wave, other + i)
+            ours, theirs = _curvature(wave, at + n - _CENTRING + i), _curvature(wave, other + i)
             product, energy = product + ours * theirs, energy + (ours**2 + theirs**2) / 2
         scores[n] = product / (energy + 1e-300)
-        best = n if scores[n] > scores[best] else best
+    best = int(scores.argmax())
     return scores[best], at - _CENTRING + vertex(scores, best)
 
 
 @kernel
-def _bend(wave: Floats, at: int) -> float:
+def _curvature(wave: Floats, at: int) -> float:
     return float(wave[at - 1] - 2 * wave[at] + wave[at + 1])
 
 
@@ -146,9 +143,7 @@ def _relate(band: Floats, beats: Integers) -> tuple[Floats, Floats, Floats]:
             if nearness > 0 and likeness > _LEAST_LIKENESS:
                 weight = nearness * ((likeness - _LEAST_LIKENESS) / (1 - _LEAST_LIKENESS)) ** 2
                 weights[k, _NEIGHBOURS + n] = weights[k + n, _NEIGHBOURS - n] = weight
-        total = 0.0
-        for weight in weights[k]:
-            total += weight
+        total = weights[k].sum()
         for n in range(2 * _NEIGHBOURS + 1):
             weights[k, n] /= total
     return weights, lags, likenesses

@@ -22,7 +22,7 @@ MIN_CONFIDENCE = 0.7
 """The default confidence that an interval needs."""
 
 ECTOPIC = 0.25
-"""The chance from which a beat counts as ectopic: one left in costs more than one left out."""
+"""The chance from which a beat counts as ectopic. It is low, since a missed one distorts HRV."""
 
 _BLOCK, _BLOCK_SAMPLES = 2**17, 2**19  # the most points of the grid, and samples, at a time
 _SHORTEST_STRETCH = 2 * RATE  # points
@@ -32,7 +32,7 @@ _SINGLE_EXCESS = 1.25  # A pause or an early beat may lie this factor beyond the
 _RATE_NEIGHBOURS = 3  # intervals to either side, whose median is the heart's rate
 _NOTABLE_SHARE = 0.1  # of the sure intervals' time, outside the range
 _OTHER_GRIDS = 4.0, 0.25  # times the grid's rate, at which a heart that was not found is sought
-_FEWEST_FOR_RATE = 10  # intervals, unless there are no others: a few jolts are no heart
+_FEWEST_FOR_RATE = 10  # intervals, unless there are no others: a few artefacts give no rate
 
 
 class RPeaks(NamedTuple):
@@ -89,7 +89,7 @@ def find_rpeaks(
     if np.nansum(sure) < usable / 2 and (
         other := _rate_on_other_grids(waveform, rate, heart_rates)
     ):
-        rate_outside, is_outside[:] = other, True  # The few intervals of this grid are chance.
+        rate_outside, is_outside[:] = other, True  # This grid's few intervals are spurious.
     intervals = np.where(is_outside | is_beyond, np.nan, 1000 * lengths)
     return RPeaks(times, polarity, chances, intervals, confidence, rate_outside)
 
@@ -120,7 +120,7 @@ def _span_beats(waveform: Waveform, span: Span, rate: float, sign: float, ectopy
         is_sure = (confidence >= MIN_CONFIDENCE) & ~np.isnan(lengths)
         chances = qrs_detection.ectopy_chances(lead, timing.points, is_sure, models)
     table = [times, timing.signs, chances, np.append(np.nan, lengths), np.append(0, confidence)]
-    # The bounds lie off the grid, where no beat of a simulated ECG is rounded to both sides.
+    # The bounds lie between points, so that a beat exactly on a point falls in one span only.
     first, stop = span.start + (np.array([span.owned.start, span.owned.stop]) - 0.37) / rate
     return np.array(table)[:, (times >= first) & (times < stop) & ~is_stray]
 
