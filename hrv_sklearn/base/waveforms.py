@@ -136,7 +136,7 @@ def doubt_heart_rate(beats: Beats, heart_rates: Sequence[float]) -> Problem | No
 
 
 def warn_of_heart_rate(source: str, beats: Beats, heart_rates: Sequence[float]) -> None:
-    """The same, from a plain function."""
+    """Give that doubt as a warning, for a plain function, which has no findings to add it to."""
     if doubt := doubt_heart_rate(beats, heart_rates):
         warn(f"{source}: The signal is in doubt: {doubt}", DataQualityWarning)
 

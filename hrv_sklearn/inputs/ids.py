@@ -13,7 +13,7 @@ ID_NAME = re.compile(
 """The name of a column of ids, in lower case and without blanks or punctuation."""
 
 NOT_A_RECORDING = re.compile(r"code|study.*|(event|trial|stim\w*|marker|phase|task|block|device)id")
-"""In a table of events, the ids of other things, spelled in the same way."""
+"""Names in a table of events that look like those of ids, but do not identify recordings."""
 
 
 def names_recordings(name: str) -> bool:

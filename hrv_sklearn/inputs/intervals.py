@@ -34,7 +34,8 @@ UNITS = ("auto", "ms", "s")
 
 _FACTORS = {"auto": np.nan, "ms": 1.0, "s": 1000.0}
 _ITEMSIZE = attrgetter("itemsize")
-_OUTLIER_SHARE, _OUTLIER_DISTANCE = 0.01, 3.0  # the tails; how many ranges of the rest beyond them
+_OUTLIER_SHARE = 0.01  # of the values, in each tail
+_OUTLIER_DISTANCE = 3.0  # from the other values, in multiples of their range
 WAVEFORM_NAMES = ("signal", "ppg", "ecg", "bvp", "pleth")
 _USE_A_DETECTOR = "Find its beats first, with PPGIntervals or ECGIntervals."
 
@@ -50,10 +51,8 @@ def pack_intervals(
     bounds = list(accumulate(map(len, arrays), initial=0))
     # As one block, the allocator keeps this memory for the next chunk and saves its page faults.
     offsets, block = np.array(bounds), np.empty((2, bounds[-1]))
-    values, times = (
-        np.concatenate(arrays or [np.empty(0)], out=block[0], casting="unsafe"),
-        block[1],
-    )
+    values, times = block
+    np.concatenate(arrays or [np.empty(0)], out=values, casting="unsafe")
     factors, has_times = np.full(len(arrays), _FACTORS[unit]), np.zeros(len(arrays), bool)
     if own:
         factors[list(own)], has_times[list(own)] = 1.0, True
@@ -94,16 +93,11 @@ def pack_intervals(
 
 
 def batch_of(series: Intervals) -> IntervalBatch:
-    """One series that is known to be valid."""
+    """A batch of one series, which is not validated again."""
     series = with_margins(series)
-    values, times, flags = (
-        series.values.copy(),
-        series.times - series.start,
-        flags_of(series).copy(),
-    )
-    return IntervalBatch(
-        values, times, np.array([0, len(values)]), np.array([series.rounding]), flags
-    )
+    values, times = series.values.copy(), series.times - series.start
+    offsets, rounding = np.array([0, len(values)]), np.array([series.rounding])
+    return IntervalBatch(values, times, offsets, rounding, flags_of(series).copy())
 
 
 def _as_arrays(cells: Sequence[Any]) -> tuple[list[NDArray[Any]], dict[int, Any], Problems]:
@@ -159,7 +153,7 @@ def as_series(cell: Any, unit: str) -> Any:
 
 
 def unit_factor(median: float, unit: str) -> float | None:
-    """What turns intervals with this median into ms; None if "auto" cannot tell."""
+    """The factor that turns intervals with this median into ms; None if "auto" cannot tell."""
     if unit != "auto":
         return _FACTORS[unit]
     return next((f for f in (1000.0, 1.0) if USUAL_MS[0] / f <= median <= USUAL_MS[1] / f), None)
@@ -177,7 +171,7 @@ def check_not_waveform_column(recordings: Recordings, remedy: str = _USE_A_DETEC
 
 
 def _widened_epsilon(lowest: Floats, highest: Floats) -> Floats:
-    """The rounding of float32 for rows whose extremes show that they once were, and else 0."""
+    """The epsilon of float32 for rows whose extremes show them to come from float32; else 0."""
     ends = np.stack([lowest, highest])
     with np.errstate(over="ignore", invalid="ignore"):
         is_exact_anyway = (ends * 4096 % 1 == 0).all(axis=0)  # as seconds at 128 Hz are
@@ -221,7 +215,7 @@ def _guess_factor(values: Floats, allow_bad: bool) -> float:
 
 
 def _without_outliers(values: Floats) -> Floats:
-    """A few corrupt values would make the rest look flat. A waveform's peaks are never so tall."""
+    """Replace extreme values with NaN: beside them, intervals look as smooth as a waveform."""
     finite = np.sort(values[np.isfinite(values)])
     if len(finite) == 0:
         return values

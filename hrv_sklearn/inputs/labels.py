@@ -27,7 +27,7 @@ def code_text_labels(cells: list[Any]) -> tuple[list[Any], NDArray[np.object_] |
         labels = pd.Index(np.asarray(array, object), dtype=object)
         if not labels.dropna().isin(text).all():
             raise ValueError("The labels mix text and numbers. Give them all as text.")
-        own = classes.get_indexer(labels)  # Its -1 for any other is UNLABELLED.
+        own = classes.get_indexer(labels)  # A missing label gets -1, which is UNLABELLED.
         codes.append(own if is_sequence(cell) else own[0])
     return codes, classes.to_numpy()
 

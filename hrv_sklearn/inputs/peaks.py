@@ -12,8 +12,8 @@ from hrv_sklearn.series.checks import check_positive
 from hrv_sklearn.series.types import Intervals, Signal
 
 _FASTEST, _SLOWEST = 0.05, 10.0  # s: the median step between beats, of any species
-_SHORTEST_AT_REST = 400  # ms: a resting heart in samples at up to 360 Hz is faster than this
-_MAX_ROUNDING = 0.25  # ms: coarser rounding is noise like any other, and must not shift thresholds
+_SHORTEST_AT_REST = 400  # ms. Sample indices at up to 360 Hz, read as ms, give less.
+_MAX_ROUNDING = 0.25  # ms. Coarser rounding counts as noise, and must not shift thresholds.
 
 
 def intervals_from_peaks(

@@ -41,9 +41,8 @@ class Recordings:
 
     @property
     def index(self) -> pd.Index:
-        return (
-            pd.RangeIndex(len(self.cells)) if isinstance(self._table, list) else self._table.index
-        )
+        table = self._table
+        return pd.RangeIndex(len(table)) if isinstance(table, list) else table.index
 
     @property
     def names(self) -> Any:
@@ -129,7 +128,7 @@ def _choose_column(
         return column
     candidates = [name for name in series_columns(frame) if name != time]
     named = [name for name in frame.columns if str(name).lower() == default]
-    # A column whose recordings are all missing is still the one that its name says.
+    # A column with the default name is chosen even if all its recordings are missing.
     usable = [name for name in named if name in candidates or frame[name].isna().all()]
     for choice in (usable, candidates):
         if len(choice) == 1:
@@ -139,7 +138,7 @@ def _choose_column(
             f"X has several columns of sequences: {candidates}. Choose one with column=, or "
             f"call it {default!r}."
         )
-    if len(named) == 1 or frame.shape[1] == 1:  # Its cells will say what is wrong.
+    if len(named) == 1 or frame.shape[1] == 1:  # Validating its cells gives a clearer error.
         return (named or list(frame.columns))[0]  # type: ignore[no-any-return]
     raise ValueError(
         f"X has no column of sequences among {list(frame.columns[:10])}. {_ONE_ROW_EACH} If each "

@@ -37,7 +37,7 @@ def timed_cells(
     recordings: Recordings, sampling_rate: float | str | None, time: Hashable | None = None
 ) -> list[TimedCell]:
     frame, cells = recordings.frame, recordings.cells
-    if any(isinstance(cell, Signal) for cell in cells):  # from_long has moved the times into them.
+    if any(isinstance(cell, Signal) for cell in cells):  # from_long drops the column of times.
         time = time if time in frame.columns or not all(map(_needs_no_timing, cells)) else None
     rates: list[Any] = [sampling_rate] * len(frame)
     if isinstance(sampling_rate, str):

@@ -12,7 +12,7 @@ from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import later
 from hrv_sklearn.series.types import Signal
 
-_BLANKED = 0.5  # s after a join of unknown length: enough for a detector not to bridge it
+_BLANKED = 0.5  # s left out after a pause of unknown length, so that no interval spans it
 
 
 class Block(NamedTuple):

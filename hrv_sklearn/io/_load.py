@@ -7,13 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hrv_sklearn.io._errors import (
-    ReadError,
-    holds_intervals,
-    holds_waveform,
-    naming,
-    within,
-)
+from hrv_sklearn.io._errors import ReadError, holds_intervals, holds_waveform, naming, within
 from hrv_sklearn.io._names import is_known, listed
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import Series, dated, in_zone
@@ -27,13 +21,13 @@ from hrv_sklearn.io.table.table import Table, table_from_rows
 from hrv_sklearn.series.checks import check_choice
 from hrv_sklearn.series.types import Intervals, Signal
 
-_MOSTLY = 0.5  # of a recording's time
 _HOLE = 1.0  # s: a longer step between two samples is lost time
 
 
 def load_intervals(request: Request) -> Intervals:
     check_format(request)
-    with naming(request.path), _absurd_numbers():
+    # A damaged file may hold any number. Our own checks report that, so NumPy need not warn.
+    with naming(request.path), np.errstate(all="ignore"):
         format = identify(request)
         if format.intervals is not None:
             intervals = format.intervals(request)
@@ -49,7 +43,7 @@ def load_intervals(request: Request) -> Intervals:
 
 def load_signal(request: Request) -> Signal:
     check_format(request)
-    with naming(request.path), _absurd_numbers():
+    with naming(request.path), np.errstate(all="ignore"):
         format = identify(request)
         if format.signal is not None:
             signal = format.signal(request)
@@ -81,7 +75,7 @@ def identify(request: Request) -> Format:
         format = BY_NAME[request.format]
         if format.recognise is not None or format is text.FORMAT:
             return format
-        if format.adapt is not None or format.table is None:  # It says only what the table holds.
+        if format.adapt is not None or format.table is None:  # It is a dialect of text tables.
             return workbook.FORMAT if workbook.is_workbook(request) else text.FORMAT
     for format in FORMATS:
         if format.recognise is not None and format.recognise(request):
@@ -113,11 +107,6 @@ def source_files(path: Path) -> list[Path]:
     return [file for file in dict.fromkeys([path, *others]) if file.is_file()]
 
 
-def _absurd_numbers() -> np.errstate:
-    """A damaged file may hold any number. Our own checks say so, and NumPy need not."""
-    return np.errstate(over="ignore", invalid="ignore", divide="ignore")
-
-
 def _from_tables(
     format: Format, request: Request, what: str, read: Callable[[Table, Request], Series]
 ) -> Series:
@@ -134,7 +123,7 @@ def _from_tables(
 def _from_sheets(
     sheets: Iterable[tuple[str, list[Row]]], request: Request, read: Callable[[Table], Series]
 ) -> Series:
-    """From the only sheet that holds a recording. One with a known header goes before notes."""
+    """Read the only sheet that holds a recording. Sheets with a known header are preferred."""
     outcomes: dict[bool, dict[str, Series | ValueError]] = {True: {}, False: {}}
     for name, rows in sheets:
         is_headed = any(is_known(cell) for _, cells in rows[:20] for cell in cells[:64])
@@ -159,7 +148,7 @@ def _from_sheets(
 
 
 def _note_gaps(valid: float, duration: float, request: Request) -> None:
-    if valid < (1 - _MOSTLY) * duration:
+    if valid < duration / 2:
         request.note(
             f"it is mostly gaps: {1 - valid / duration:.0%} of its time holds no data.",
             "If that is not how it was recorded, check its times and their unit.",

@@ -42,17 +42,10 @@ def as_events(marks: Sequence[Mark]) -> pd.DataFrame:
     for mark in marks:
         by_recording.setdefault(mark.id, []).append(mark)
     spans = [span for own in by_recording.values() for span in _as_spans(own)]
-    starts = pd.Series([span.start for span in spans])
-    is_seconds = pd.api.types.is_numeric_dtype(starts)
-    dtype = np.float64 if is_seconds else starts.dtype
-    table = pd.DataFrame(
-        {
-            "id": [span.id for span in spans],
-            "phase": [span.phase for span in spans],
-            "start": starts.astype(dtype),
-            "end": pd.Series([span.end for span in spans], dtype=dtype),
-        }
-    )
+    table = pd.DataFrame(spans)[["id", "phase", "start"]]
+    if pd.api.types.is_numeric_dtype(table["start"]):
+        table["start"] = table["start"].astype(np.float64)
+    table["end"] = pd.Series([span.end for span in spans], dtype=table["start"].dtype)
     return table.drop(columns="id") if list(by_recording) == [None] else table
 
 

@@ -118,6 +118,10 @@ def mentions_intervals(name: str) -> bool:
     return any(re.fullmatch(_INTERVAL, word) for word in words)
 
 
+def about_intervals(name: str) -> bool:
+    return names_intervals(name) or mentions_intervals(name)
+
+
 def names_time(name: str) -> bool:
     words, unit = parsed = parse_name(name)
     is_short = parsed.joined in ("t", "ts", "tecg", "tppg", "trr") or bool(unit and not words)

@@ -13,16 +13,15 @@ from hrv_sklearn.reshape.events import DAY, Clock, Events
 Zone = str | datetime.tzinfo | None
 
 EDGE = 2.0
-"""Seconds by which a phase may overhang its recording, which begins and ends at some beat."""
+"""Seconds by which a phase may overhang its recording without a warning."""
 
 _NAME_THE_ZONE = 'Name the time zone of the study, as tz="Europe/Amsterdam" or tz="UTC".'
 
 
 class Located(NamedTuple):
-    """Each time that an event takes place. One that never does is still there once."""
+    """Each occurrence of an event. An event outside the recording is listed once too."""
 
-    rows: Integers
-    """Of the events."""
+    event_rows: Integers
     starts: Floats
     ends: Floats
     doubts: list[Problem]
@@ -46,7 +45,7 @@ def locate(events: Events, start_time: Any, span: tuple[float, float], tz: Zone)
 
 
 def is_dated(start_time: pd.Timestamp) -> bool:
-    """Readers put a file that has only the time of day on the first day of 1970."""
+    """Whether the date is known. Readers give a bare time of day the date 1970-01-01."""
     return bool(start_time.year > 1970)
 
 
@@ -104,7 +103,7 @@ def _daily(events: Events, zero: pd.Timestamp, span: tuple[float, float]) -> Loc
     (starts, ends), is_repeated = _by_the_wall_clock(local, zero)
     ends = np.where(np.isnan(ends), starts + events.durations, ends)
 
-    # An open event lasts until any other begins. Yesterday's must not claim the first hours.
+    # An open event lasts until any other begins, unless it began before the recording.
     is_open, onsets = np.isnan(ends), np.append(np.unique(starts), np.inf)
     following = np.minimum(onsets[onsets.searchsorted(starts, "right")], starts.clip(end))
     ends = np.where(is_open, np.where(starts < begin - EDGE, starts, following), ends)

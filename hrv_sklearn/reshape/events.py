@@ -4,7 +4,7 @@ import datetime
 import os
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from numbers import Real
 from typing import Any, Self
@@ -45,13 +45,8 @@ class Events:
     durations: Floats
 
     def take(self, rows: Any) -> Self:
-        return replace(
-            self,
-            phases=[self.phases[row] for row in rows],
-            starts=self.starts[rows],
-            ends=self.ends[rows],
-            durations=self.durations[rows],
-        )
+        times = self.starts[rows], self.ends[rows], self.durations[rows]
+        return type(self)([self.phases[row] for row in rows], self.clock, *times)
 
 
 def check_events(table: Any) -> tuple[Events | dict[str, Events], Hashable | None]:
@@ -61,7 +56,8 @@ def check_events(table: Any) -> tuple[Events | dict[str, Events], Hashable | Non
     frame = pd.DataFrame(as_pandas(table))
     check_unique_columns(frame)
     frame = frame.reset_index(drop=not any(frame.index.names))
-    frame = frame.rename(columns=lambda name: _own_name(name) or name)
+    folded = {name: str(name).strip().lower() for name in frame.columns}
+    frame = frame.rename(columns={old: new for old, new in folded.items() if new in _OWN_COLUMNS})
     if not {"phase", "start"} <= set(frame) or not {"end", "duration"} & set(frame):
         raise InputError(
             f"The events need the columns phase, start, and end or duration; got {list(frame)}.",
@@ -77,10 +73,6 @@ def check_events(table: Any) -> tuple[Events | dict[str, Events], Hashable | Non
     _refuse(frame, (keys == "").to_numpy(), f"has no {name}", "Give one in every row.")
     groups = keys.groupby(keys, sort=False).indices
     return {key: events.take(rows) for key, rows in groups.items()}, name
-
-
-def _own_name(name: Hashable) -> str | None:
-    return folded if (folded := str(name).strip().lower()) in _OWN_COLUMNS else None
 
 
 def _id_column(frame: pd.DataFrame) -> Hashable | None:
@@ -146,7 +138,7 @@ def _as_time(cell: Any) -> tuple[float, Clock]:
 
 
 def _parsed(text: str) -> Any:
-    """Of dates only those of ISO 8601, since 01/02/2024 reads two ways."""
+    """A number or an ISO 8601 date, or else the text. A date such as 01/02/2024 is ambiguous."""
     for parse in (float, datetime.datetime.fromisoformat):
         try:
             return parse(text)

@@ -27,8 +27,8 @@ from hrv_sklearn.series.stamps import intervals_from_stamps
 from hrv_sklearn.series.storage import parse_start_time
 from hrv_sklearn.series.types import Intervals, Signal
 
-_FASTEST_BEAT = 0.07  # s: not even a mouse; shorter steps are the samples of a waveform
-_PACES = (0.1, 20.0)  # times over intervals: minutes give 0.017, and ms 1000
+_FASTEST_BEAT = 0.07  # s. No heart beats faster, so shorter steps are those of a waveform.
+_PACES = (0.1, 20.0)  # Allowed ratio of time step to interval: minutes give 0.017, and ms 1000.
 
 
 def from_long(
@@ -202,7 +202,7 @@ def _aligned(column: NDArray[Any], given: NDArray[Any], series: Any) -> NDArray[
     """The column with a missing value wherever the series gained a dropout."""
     if len(series) <= len(given):
         return column[: len(series)]
-    # A dropout is one NaN more before a value than there was.
+    # Each dropout has inserted one NaN, which shifts all later values.
     valid = np.flatnonzero(~pd.isna(given))
     shifts = np.zeros(len(given), dtype=np.int64)
     shifts[valid] = np.flatnonzero(~np.isnan(series.values)) - valid

@@ -28,13 +28,13 @@ from hrv_sklearn.series.types import Intervals, Signal
 
 NO_EVENTS = Problem("the events do not name it, so it has no row.", "Check their ids.")
 
-_EDGE_SHARE = 0.05  # of a phase or a window that is too short to spare all of EDGE
+_EDGE_SHARE = 0.05  # A short phase or window may overhang by this share of its length at most.
 _NAMED = 5  # phases or ids in one message
 _CHECK_THE_CLOCK = "If that is unexpected, check the events' times and their time zone."
 
 
 class Phase(NamedTuple):
-    """When a phase takes place: spans that rise and lie apart, and may overhang the recording."""
+    """When a phase takes place: sorted, disjoint spans, which may overhang the recording."""
 
     name: Hashable
     starts: Floats
@@ -50,7 +50,7 @@ class Phase(NamedTuple):
 
 
 class Part(NamedTuple):
-    """What becomes one row."""
+    """A phase or a window of one recording, which becomes one row."""
 
     phase: Hashable
     start: float
@@ -109,7 +109,7 @@ class Cutting:
         return phases, doubts + list(_doubt_cover(phases, series, span))
 
     def _parts(self, series: Any, phases: list[Phase]) -> tuple[list[Part], list[Hashable]]:
-        """One for each phase, or for each of its windows; and the phases that hold no window."""
+        """A part for each phase or window, and the names of the phases too short for a window."""
         parts, too_short, span = [], [], spans.time_span(series)
         for phase in phases:
             starts, ends = phase.within(*span)
@@ -126,7 +126,7 @@ class Cutting:
         return parts, too_short
 
     def _window_starts(self, phase: Phase, span: tuple[float, float], duration: float) -> Floats:
-        """They keep in step with the phase, also where the recording begins after it does."""
+        """Windows count from the start of the phase, even if the recording begins later."""
         step, edge = self.step or duration, min(EDGE, _EDGE_SHARE * duration)
         firsts = phase.starts + step * np.ceil((span[0] - edge - phase.starts).clip(0) / step)
         bounds = zip(firsts, np.minimum(phase.ends, span[1] + edge), strict=True)

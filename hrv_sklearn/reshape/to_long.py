@@ -97,12 +97,13 @@ def _with_timing(recordings: Recordings) -> pd.DataFrame:
     """The table with its index as columns, and with what its series know of time."""
     frame, cells = recordings.frame, recordings.cells
     spans = [getattr(cell, "_span", None) or (None, None) for cell in cells]
+    roundings = [cell.rounding if isinstance(cell, Intervals) else 0.0 for cell in cells]
     timing: dict[str, list[Any]] = {
         "time": [cell.times if isinstance(cell, Intervals | Signal) else None for cell in cells],
         "sampling_rate": [getattr(cell, "sampling_rate", None) for cell in cells],
         GAP_START: [_gap_start(cell) for cell in cells],
         **{name: [span[at] for span in spans] for at, name in enumerate(SPAN)},
-        ROUNDING: [_rounding(cell) for cell in cells],
+        ROUNDING: [rounding if rounding > MIN_ROUNDING else None for rounding in roundings],
         INTERPOLATED: [_interpolated(cell) for cell in cells],
         FLAGS: [cell.flags if isinstance(cell, Intervals) else None for cell in cells],
         JOINS: [_joins(cell) for cell in cells],
@@ -134,10 +135,6 @@ def _joins(cell: Any) -> NDArray[np.int8] | None:
     if not isinstance(cell, Signal) or cell.joins is None:
         return None
     return np.isin(np.arange(len(cell)), cell.joins).astype(np.int8)
-
-
-def _rounding(cell: Any) -> float | None:
-    return cell.rounding if isinstance(cell, Intervals) and cell.rounding > MIN_ROUNDING else None
 
 
 def _interpolated(cell: Any) -> NDArray[np.int8] | None:

@@ -196,7 +196,7 @@ def _label_column(recordings: Recordings) -> Hashable | None:
 
 
 def _holds_labels(cells: pd.Series) -> bool:
-    """Whole numbers from -1 to 9: not times, and no second measurement."""
+    """Whether all values are whole numbers from -1 to 9, unlike times or measurements."""
     arrays = [np.asarray(cell) for cell in cells.dropna()]
     return all(
         array.dtype.kind in "biuf" and np.isin(array[array == array], np.arange(-1, 10)).all()

@@ -24,13 +24,13 @@ class SeriesDtype(ExtensionDtype):
     na_value = np.nan
 
     def __str__(self) -> str:
-        """Parquet files record this, and pandas cannot open one that names a type it lacks."""
+        """Parquet files record this name, and pandas cannot open one with an unknown dtype."""
         return "object"
 
     def __eq__(self, other: object) -> bool:
-        """It passes for ``object``, by which programs tell series from numbers.
+        """It equals ``object``, since programs use that test to tell series from numbers.
 
-        Not for ``np.dtype(object)``, though: ``astype(object)`` would then do nothing.
+        It must not equal ``np.dtype(object)``, or ``astype(object)`` would do nothing.
         """
         is_object = other is object or (isinstance(other, str) and other in ("object", "O"))
         return is_object or bool(super().__eq__(other))
@@ -103,7 +103,7 @@ class SeriesArray(ExtensionArray):
         return _unpickle, storage.to_buffers(self._cells)
 
     def __getattr__(self, name: str) -> Any:
-        """What ``.values`` had as a NumPy array, and what pandas needs for ``.str.len()``."""
+        """Offer the NumPy methods that programs call on ``.values``, and those of ``.str``."""
         if name in ("reshape", "flatten", "flat", "squeeze", "item"):
             return getattr(self._cells, name)
         if name == "categories":

@@ -59,6 +59,14 @@ def as_numbers(cell: Any) -> NDArray[Any]:
     return np.array([_as_number(item) for item in cell], dtype=np.float64)
 
 
+def named_numbers(name: str, given: Any) -> NDArray[Any]:
+    """``as_numbers`` of an argument, whose name begins any error."""
+    try:
+        return as_numbers(given)
+    except ValueError as error:
+        raise ValueError(f"{name} cannot be used: {error}") from None
+
+
 def _as_number(item: Any) -> float:
     if is_missing(item):
         return np.nan

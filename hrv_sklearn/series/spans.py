@@ -56,7 +56,7 @@ def cut(series: Series, starts: Floats, ends: Floats) -> list[Series]:
 
 
 def pool(series: Series, starts: Floats, ends: Floats) -> Series:
-    """The spans, which rise and lie apart, as one series. What is between them is left out."""
+    """Sorted, disjoint spans as one series. The time between them is left out."""
     parts: list[Any] = [part for part in cut(series, starts, ends) if len(part)]
     if len(parts) > 1:
         parts = [_pooled_signal(parts) if isinstance(series, Signal) else _pooled_intervals(parts)]
@@ -75,7 +75,7 @@ def stretches(series: Intervals | Signal) -> list[tuple[int, int]]:
 
 
 def stretch_times(series: Intervals | Signal) -> tuple[Floats, Floats]:
-    """When each of those parts begins, and when it ends."""
+    """The start and end times (s) of each of the series' ``stretches``."""
     series = with_margins(series) if isinstance(series, Intervals) else series
     spans = [time_span(series[first:stop]) for first, stop in stretches(series)]
     starts, ends = np.reshape(spans, (-1, 2)).T
@@ -91,7 +91,7 @@ def seconds_left_out(signal: Signal) -> float:
 
 
 def within_signal(found: Intervals, signal: Any) -> Intervals:
-    """A detector takes the time between pooled stretches for lost signal. It was left out."""
+    """Mark the time between a pooled signal's stretches as left out, and not as lost signal."""
     if not isinstance(signal, Signal) or signal.joins is None or len(found) == 0:
         return found
     starts, ends = stretch_times(signal)
@@ -120,7 +120,7 @@ def _pooled_intervals(parts: list[Intervals]) -> Intervals:
 
 
 def _with_own_gaps(series: Intervals, first: int, stop: int, start: float, end: float) -> Intervals:
-    """A part with just its own share of the gaps that cross its borders."""
+    """The slice from ``first`` to ``stop``, with gaps trimmed at ``start`` and ``end`` (s)."""
     part: Intervals = series[first:stop]
     values, times, flags = part.values, part.times, part.flags
     ends_in_gap = stop < len(series) and np.isnan(series.values[stop])

@@ -11,7 +11,7 @@ from hrv_sklearn.series.types import Intervals
 PHONE_JITTER = 2.0
 """How late (s) an interval may reach a phone although nothing was lost."""
 
-_NEIGHBOURS = 30  # arrivals on either side of a step, which show whether it lasts
+_NEIGHBOURS = 30  # So many arrivals on either side of a delay show whether it lasts.
 
 
 def intervals_from_stamps(
@@ -44,7 +44,7 @@ def intervals_from_stamps(
     plain = Intervals(values_ms)
     stamps = np.asarray(stamps_s, dtype=np.float64)
     if len(plain) < 2 or stamps.shape != (len(plain),) or not np.isfinite(stamps).all():
-        return Intervals(values_ms, stamps_s)  # which says what is wrong with them
+        return Intervals(values_ms, stamps_s)  # The constructor names any fault of the stamps.
     _check_order(stamps)
     lengths = np.diff(plain.times, prepend=0.0)
     ends = stamps + lengths if _marks_beginnings(plain.values, stamps) else stamps
@@ -72,7 +72,7 @@ def _check_order(stamps: Floats) -> None:
 
 
 def _marks_beginnings(values: Floats, stamps: Floats) -> bool:
-    """Whether the step to the next stamp is this interval, and not the next one."""
+    """Whether each stamp marks the beginning of its interval, and not the end."""
     steps = np.diff(stamps) * 1000
     is_telling = np.isfinite(values[1:]) & np.isfinite(values[:-1])
     as_end = np.abs(steps - values[1:])[is_telling]
@@ -100,13 +100,13 @@ def _clock_offsets(stamps: Floats, elapsed: Floats, jitter: float) -> Floats:
 
     An arrival is late but never early, so the least lag among its neighbours is the true offset.
     """
-    # Of intervals that share a stamp, the last has waited least.
+    # Of the intervals that share a stamp, the last has the shortest delay.
     lasts = np.flatnonzero(np.diff(stamps, append=np.inf))
     lag = (stamps - elapsed)[lasts]
     ahead = minimum_filter1d(lag, _NEIGHBOURS, mode="nearest", origin=-(_NEIGHBOURS // 2))
     behind = minimum_filter1d(lag, _NEIGHBOURS, mode="nearest", origin=(_NEIGHBOURS - 1) // 2)
     allowed = np.full(len(lag), jitter + STAMP_ROUNDING)
-    if 1 < len(lasts) < len(stamps) / 2:  # The recording may stop early in a coarse clock's tick.
+    if 1 < len(lasts) < len(stamps) / 2:  # A coarse last stamp may be late by up to one tick.
         allowed[-1] += np.diff(stamps[lasts]).clip(0).min()
     is_step = (ahead[1:] - behind[:-1] > allowed[1:]) & (ahead[1:] > ahead[:-1])
 

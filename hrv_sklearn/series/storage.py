@@ -1,7 +1,7 @@
 """Many series as a few flat arrays: for pickles that hash quickly, and for Arrow."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -15,8 +15,10 @@ from hrv_sklearn.series.types import Intervals, Signal
 
 
 def to_buffers(cells: Sequence[Any] | np.ndarray[Any, Any]) -> tuple[Any, ...]:
-    """Plain ``Intervals`` end to end; other cells, and the rarer attributes, by position."""
+    """``Intervals`` without a span are laid end to end. Other cells are kept by position."""
     own = [cell for cell in cells if _is_plain(cell)]
+    # The windows of one recording share their start time, which is then stored once.
+    runs = [list(run) for _, run in groupby((cell.start_time for cell in own), id)]
     return (
         np.concatenate([np.empty(0), *(cell.values for cell in own)]),
         np.concatenate([np.empty(0), *(cell.times for cell in own)]),
@@ -24,7 +26,7 @@ def to_buffers(cells: Sequence[Any] | np.ndarray[Any, Any]) -> tuple[Any, ...]:
         b"".join(bytes(len(cell)) if cell.flags is None else cell.flags.tobytes() for cell in own)
         if any(cell.flags is not None for cell in own)
         else None,
-        _runs([cell.start_time for cell in own]),
+        [[run[0], len(run)] for run in runs],
         {at: cell for at, cell in enumerate(cells) if not _is_plain(cell)},
     )
 
@@ -39,29 +41,12 @@ def from_buffers(
     lengths, starts, roundings = facts.reshape(-1, 3).T.tolist()
     codes = None if flags is None else np.frombuffer(flags, np.int8)
     start_times = (clock for clock, count in clocks for _ in range(count))
-    spans = (slice(*ends) for ends in pairwise(accumulate(map(int, lengths), initial=0)))
-    own = (
-        Intervals.from_parts(
-            values[span],
-            times[span],
-            start,
-            rounding,
-            None if codes is None else codes[span],
-            clock,
-        )
-        for span, start, rounding, clock in zip(spans, starts, roundings, start_times, strict=True)
-    )
+    spans = [slice(*ends) for ends in pairwise(accumulate(map(int, lengths), initial=0))]
+    own_flags = (None if codes is None else codes[span] for span in spans)
+    own_values, own_times = (map(array.__getitem__, spans) for array in (values, times))
+    parts = own_values, own_times, starts, roundings, own_flags, start_times
+    own = map(Intervals.from_parts, *parts)
     return [others[at] if at in others else next(own) for at in range(len(lengths) + len(others))]
-
-
-def _runs(items: Sequence[Any]) -> list[list[Any]]:
-    """The windows of one recording share their clock."""
-    runs: list[list[Any]] = []
-    for item in items:
-        if not runs or runs[-1][0] is not item:
-            runs.append([item, 0])
-        runs[-1][1] += 1
-    return runs
 
 
 def to_arrow(cells: Sequence[Any] | np.ndarray[Any, Any]) -> Any:
@@ -69,6 +54,11 @@ def to_arrow(cells: Sequence[Any] | np.ndarray[Any, Any]) -> Any:
     kind = series_type(pa)
     records = [None if is_missing(cell) else _as_record(cell) for cell in cells]
     return pa.ExtensionArray.from_storage(kind, pa.array(records, kind.storage_type))
+
+
+def _from_scalar(field: Any) -> Any:
+    numbers = getattr(field, "values", None)
+    return field.as_py() if numbers is None else numbers.to_numpy(zero_copy_only=False)
 
 
 def from_arrow(array: Any) -> list[Any]:
@@ -80,11 +70,6 @@ def from_arrow(array: Any) -> list[Any]:
         for chunk in chunks
         for row in chunk
     ]
-
-
-def _from_scalar(field: Any) -> Any:
-    numbers = getattr(field, "values", None)
-    return field.as_py() if numbers is None else numbers.to_numpy(zero_copy_only=False)
 
 
 def is_record(cell: Any) -> bool:

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from hrv_sklearn.core.common.batch import CONFIRMED, LEFT_OUT, MARGIN, MIN_ROUNDING, REJECTED, Flags
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.timeline import account_for_time, fill_end_times
-from hrv_sklearn.series.cells import as_numbers, is_missing
+from hrv_sklearn.series.cells import is_missing, named_numbers
 from hrv_sklearn.series.checks import check_positive
 
-_LONGEST_COMPARED = 10_000.0  # ms: one long pause must not blur a whole series' comparisons
+_LONGEST_COMPARED = 10_000.0  # ms. A longer pause would widen the tolerance of all comparisons.
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -30,7 +30,7 @@ def dtype_epsilon(dtype: np.dtype[Any]) -> float:
 
 
 class _Series:
-    """What makes a series behave as a read-only 1-D array."""
+    """The base class that makes a series behave as a read-only 1-D array."""
 
     values: Floats
     start_time: pd.Timestamp | None = None
@@ -45,7 +45,7 @@ class _Series:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __str__(self) -> str:
-        """What a CSV gets in place of the data."""
+        """A CSV file gets this text in place of the data, so it says how to store them."""
         return f"{repr(self)[:-1]}; to_long gives the data as rows)"
 
     def __getitem__(self, key: Any) -> Any:
@@ -111,13 +111,13 @@ class Intervals(_Series):
     start: float
     rounding: float
     flags: Flags | None
-    """None stands for all zeros."""
+    """Why each value is a gap or was changed. None stands for all zeros."""
     _span: tuple[float, float] | None = None
 
     def __init__(
         self, values: ArrayLike, times: ArrayLike | None = None, *, start_time: Any = None
     ) -> None:
-        given = _numbers("values", values)
+        given = named_numbers("values", values)
         ms = given.astype(np.float64)
         epsilon = dtype_epsilon(given.dtype)
         highest = np.fmax.reduce(ms, initial=0.0) if epsilon else 0.0
@@ -241,7 +241,7 @@ class Intervals(_Series):
         return part if step == 1 else type(self)(part, part.times)  # Skipped beats are dropouts.
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Bytes, which joblib hashes several times as fast as arrays."""
+        """Pickle as bytes, which joblib hashes several times as fast as arrays."""
         flags = b"" if self.flags is None else self.flags.tobytes()
         numbers = np.concatenate(
             [[self.start, self.rounding], self.values, self.times], dtype="<f8"
@@ -352,7 +352,7 @@ class Signal(_Series):
         start_time: Any = None,
     ) -> None:
         self.start_time = _as_timestamp(start_time)
-        self.values = _read_only(_numbers("values", values).astype(np.float64, copy=False))
+        self.values = _read_only(named_numbers("values", values).astype(np.float64, copy=False))
         self.sampling_rate = (
             None if sampling_rate is None else check_positive("sampling_rate", sampling_rate)
         )
@@ -409,15 +409,8 @@ def _as_timestamp(given: Any) -> pd.Timestamp | None:
     return pd.Timestamp(given)
 
 
-def _numbers(name: str, given: ArrayLike) -> NDArray[Any]:
-    try:
-        return as_numbers(given)
-    except ValueError as error:
-        raise ValueError(f"{name} cannot be used: {error}") from None
-
-
 def _checked_times(given: ArrayLike, length: int) -> Floats:
-    times = _numbers("times", given).astype(np.float64, copy=False)
+    times = named_numbers("times", given).astype(np.float64, copy=False)
     if len(times) != length:
         raise ValueError(f"there are {len(times)} times for {length} values. Give one for each.")
     if not np.isfinite(times).all():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hrv_sklearn import Intervals, make_phases
 from hrv_sklearn.io import ReadError, ReadWarning, read_events
 
 pytestmark = pytest.mark.filterwarnings("error::hrv_sklearn.io.ReadWarning")
@@ -120,3 +121,20 @@ def test_refusals(write, text, message):
 def test_doubts(write, text, message):
     with pytest.warns(ReadWarning, match=message):
         read_events(write(text))
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "seconds"),
+    [("30", "30", 0), ("2024-01-31 08:00", "2024-01-31 08:00", 0), ("08:00", "08:00", 86_400)],
+)
+@pytest.mark.filterwarnings("ignore::hrv_sklearn.exceptions.DataQualityWarning")
+def test_an_event_that_ends_where_it_starts_is_empty_or_a_whole_day(write, start, end, seconds):
+    rr = Intervals([1000] * 100_000, start_time="2024-01-31 08:00")
+    in_memory = {"phase": ["a"], "start": [start], "end": [end]}
+    for events in (in_memory, read_events(write(f"phase,start,end\na,{start},{end}\n"))):
+        assert len(make_phases([rr], events, pool=False)["rr"].iloc[0]) == seconds
+
+
+def test_an_event_of_one_date_that_ends_where_it_starts_does_not_pass_midnight(write):
+    (row,) = read_events(write("phase,date,start,end\na,2024-01-31,08:00,08:00\n")).itertuples()
+    assert row.end == row.start == pd.Timestamp("2024-01-31 08:00")

@@ -131,7 +131,7 @@ def _load(request: Request) -> _File:
 
 
 def _whole_chunks(data: bytes) -> int:
-    """Where the last one ends. pyxdf allocates what a chunk states, so that is checked."""
+    """Where the last whole chunk ends. Sizes are checked, since pyxdf allocates what they say."""
     at, widths = 4, {}
     while at < len(data):
         length, body = _number(data, at)
@@ -141,17 +141,16 @@ def _whole_chunks(data: bytes) -> int:
         if tag == _HEADER:
             found = re.search(rb"<channel_count>\s*(\d+)", data[body : body + length])
             widths[stream] = int(found[1]) if found else 0
-        is_too_many = (
-            tag == _SAMPLES and _number(data, body + 6)[0] * max(widths.get(stream, 1), 1) > length
-        )
-        if is_too_many or widths.get(stream, 0) > _MAX_CHANNELS:
+        width = max(widths.get(stream, 1), 1)
+        n_samples = _number(data, body + 6)[0] if tag == _SAMPLES else 0
+        if width > _MAX_CHANNELS or n_samples * width > length:
             raise ReadError("it is damaged: a chunk states more than it holds.", COPY_AGAIN)
         at = body + length
     return at
 
 
 def _number(data: bytes, at: int) -> tuple[int, int]:
-    """A number after the count of its bytes, and where it ends."""
+    """An XDF integer, whose first byte gives its width, and the position after it."""
     end = at + 1 + data[at]
     return int.from_bytes(data[at + 1 : end], "little"), end
 

@@ -8,7 +8,7 @@ from hrv_sklearn.io._request import Request
 from hrv_sklearn.series.stamps import PHONE_JITTER
 
 _IGNORE_TIMES = ("If the intervals are right, pass time=None.", "time", "None")
-FASTEST_HEART = 0.05  # s between rows: 1,200 a minute
+FASTEST_HEART = 0.05  # s between beats, at 1,200 a minute
 _EXACT = 0.003  # s: how near a step must be to its interval, for the stamps to be beat times
 _OUTLASTS = 1.2  # Intervals that last this many times as long as their stamps are refused.
 _DRIFT = 0.015  # No clock is off by more than this share; 1/1024 s for 1 ms is 2.4%.
@@ -50,20 +50,15 @@ def is_repeat(values_ms: Floats, stamps: Floats) -> Booleans:
 def check_not_sampled(
     values_ms: Floats, stamps: Floats, units: list[float], is_named: bool
 ) -> None:
-    """Refuse rows that come at a fixed rate, which the beats do not have in any of these units."""
+    """Refuse evenly spaced stamps, unless their step is the mean interval in one of ``units``."""
     steps, lengths = np.diff(stamps), _lengths(values_ms)[1:]
     if len(steps) < 2 or not (step := float(np.median(steps))) > 0:
         return
     is_even = steps.min() >= 0.99 * step and np.mean(steps <= 1.01 * step) >= 0.95
-    pace, beat = (
-        steps[steps < 2.5 * step].mean(),
-        lengths[lengths > 0].sum() / max((lengths > 0).sum(), 1),
-    )
-    fits = (
-        abs(pace * unit - beat) <= (0.03 + 2 / len(steps)) * min(beat, pace * unit)
-        for unit in units
-    )
-    if not is_even or any(fits) or (len(steps) < 20 and step * max(units) > FASTEST_HEART):
+    paces = steps[steps < 2.5 * step].mean() * np.array(units)
+    beat = lengths.sum() / max(np.count_nonzero(lengths), 1)
+    fits = np.abs(paces - beat) <= (0.03 + 2 / len(steps)) * np.minimum(beat, paces)
+    if not is_even or fits.any() or (len(steps) < 20 and step * max(units) > FASTEST_HEART):
         return
     if is_named:
         raise ReadError(
@@ -96,7 +91,7 @@ def check_agreement(values_ms: Floats, stamps: Floats, request: Request, *, is_n
             f"intervals were counted in 1/{1 / factor:.4g} s.",
             f'If so, say it in the header, as in "RR (1/{1 / factor:.4g} s)". {_IGNORE_TIMES[0]}',
         )
-    total, span = _lengths(values_ms)[1:].sum(), _advance(stamps)
+    total, span = _lengths(values_ms)[1:].sum(), np.diff(stamps).clip(0).sum()
     if _outlast(values_ms, stamps):
         if is_named:
             check_not_held(values_ms)
@@ -108,7 +103,7 @@ def check_agreement(values_ms: Floats, stamps: Floats, request: Request, *, is_n
             "in another unit, or rows repeat.",
             *_IGNORE_TIMES,
         )
-    if total > (1 + _DRIFT) * span + _slack(stamps) + 2 * PHONE_JITTER:
+    if total > (1 + _DRIFT) * span + _tick(stamps) + 2 * PHONE_JITTER:
         request.note(
             f"its intervals last {total / span - 1:.1%} longer than its times.",
             'If they are counted in 1/1024 s, say so in the header, as in "RR (1/1024 s)".',
@@ -116,26 +111,22 @@ def check_agreement(values_ms: Floats, stamps: Floats, request: Request, *, is_n
 
 
 def _lengths(values_ms: Floats) -> Floats:
-    """In seconds. One corrupt value must not decide the matter."""
+    """The intervals in seconds, with 0 for gaps and for outliers, which would dominate a sum."""
     lengths = np.where((values_ms > 0) & np.isfinite(values_ms), values_ms / 1000, 0.0)
     longest = 3 * np.median(lengths[lengths > 0]) if lengths.any() else 0.0
     return np.where(lengths > longest, 0.0, lengths)
 
 
-def _slack(stamps: Floats) -> float:
-    """A coarse clock may stop one tick short."""
+def _tick(stamps: Floats) -> float:
+    """The usual step of the stamps, by which a coarse clock may fall short of the intervals."""
     steps = np.diff(stamps)
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
 
 
-def _advance(stamps: Floats) -> float:
-    return float(np.diff(stamps).clip(0).sum())
-
-
 def _outlast(values_ms: Floats, stamps: Floats) -> bool:
-    """Dropouts are left out, or they would hide it; unless the intervals turn out to fill them."""
-    total, slack = _lengths(values_ms)[1:].sum(), _slack(stamps)
-    if 0.95 * total <= _advance(stamps) <= 1.05 * total:
+    """Whether the intervals last much longer than their stamps, with dropouts left out."""
+    total, tick = _lengths(values_ms)[1:].sum(), _tick(stamps)
+    if 0.95 * total <= np.diff(stamps).clip(0).sum() <= 1.05 * total:
         return False
-    without_dropouts = np.diff(stamps).clip(0, 5 * slack + 5 * PHONE_JITTER).sum()
-    return bool(total > _OUTLASTS * without_dropouts + slack + min(PHONE_JITTER, 10 * slack))
+    without_dropouts = np.diff(stamps).clip(0, 5 * tick + 5 * PHONE_JITTER).sum()
+    return bool(total > _OUTLASTS * without_dropouts + tick + min(PHONE_JITTER, 10 * tick))

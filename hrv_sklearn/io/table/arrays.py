@@ -16,7 +16,7 @@ from hrv_sklearn.io.table.numbers import parse_numbers
 from hrv_sklearn.io.table.table import Rows, Table
 from hrv_sklearn.series.types import dtype_epsilon
 
-_HEAD_ROWS = 2000  # which are turned into text, for the table to be recognised by
+_HEAD_ROWS = 2000  # So many rows are turned into text, by which the columns are recognised.
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def as_columns(array: NDArray[Any]) -> list[NDArray[Any]]:
 
 
 def _native(array: Any) -> Any:
-    """In memory, and in this machine's byte order, as pandas needs it."""
+    """The array in memory and in this machine's byte order, as pandas needs it."""
     if isinstance(array, np.memmap) or (isinstance(array, np.ndarray) and not array.dtype.isnative):
         return np.array(array, dtype=array.dtype.newbyteorder("="))
     return array

@@ -9,10 +9,9 @@ from hrv_sklearn.inputs.peaks import intervals_from_peaks
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line, check_length
 from hrv_sklearn.io._names import (
     SECONDS,
+    about_intervals,
     find_name,
     listed,
-    mentions_intervals,
-    names_intervals,
     names_time,
     parse_name,
 )
@@ -26,6 +25,7 @@ from hrv_sklearn.series.types import Intervals
 
 _BEAT_NAME = re.compile(r"[rq]?peaks?|beats?|qrs|rwaves?")
 _BEAT_CODES = list("NLRBAaJSVrFejnE/fQ?")  # as WFDB writes them
+_OTHER_CODES = list('+~|"x[]!()ptu^sT*D=@')
 _HEART_STEPS = (0.05, 5.0)  # s: the median step between beats, from a mouse to a horse
 
 
@@ -34,7 +34,7 @@ def beat_column(table: Table, request: Request) -> int | None:
     names = table.names
     if request.column is not None:
         columns = [find_name(request.column, names, "column")]
-    elif any(names_intervals(name) or mentions_intervals(name) for name in names):
+    elif any(map(about_intervals, names)):
         columns = []
     else:
         columns = [at for at in range(len(names)) if table.holds(at) or table.holds(at, is_clock)]
@@ -52,7 +52,7 @@ def beat_column(table: Table, request: Request) -> int | None:
         return columns[0]
     if holds_events(table) or not all(_lists_beats(table, at, request) for at in columns):
         return None
-    # Of times and positions side by side, the times need no rate.
+    # A column of times is preferred to one of sample positions, since it needs no rate.
     return max(columns, key=lambda at: names_time(names[at]), default=None)
 
 
@@ -81,7 +81,7 @@ def intervals_from_beats(table: Table, column: int, request: Request) -> Interva
 
 
 def only_rises(values: Floats) -> bool:
-    """As no intervals and no waveform do, but for a few rows out of order."""
+    """Whether nearly all the values rise, as beat times do, unlike intervals or samples."""
     values = values[np.isfinite(values)][:8000]
     if len(values) < 10 or np.mean(np.diff(values) > 0) <= 0.95:
         return False
@@ -94,7 +94,7 @@ def _names_beats(name: str) -> bool:
 
 def _lists_beats(table: Table, column: int, request: Request) -> bool:
     name = table.names[column]
-    if names_intervals(name) or mentions_intervals(name):
+    if about_intervals(name):
         return False
     if table.holds(column, is_clock):
         return len(table.lines()) > 2
@@ -141,17 +141,9 @@ def _per_second(table: Table, column: int, beats: Floats, request: Request) -> f
     )
 
 
-def _codes(table: Table) -> list[int]:
-    """The columns that label each row as WFDB does."""
-    return [
-        at
-        for at in range(len(table.names))
-        if table.holds(at, lambda cell: cell.strip() in _BEAT_CODES)
-    ]
-
-
 def _is_beat(table: Table, n_rows: int) -> Booleans:
-    """A list of annotations also marks noise and changes of rhythm."""
-    for at in _codes(table):
-        return ~np.isin([cell.strip() for cell in table.cells(at)], list('+~|"x[]!()ptu^sT*D=@'))
+    """Which rows are beats. A column of WFDB codes also marks noise and changes of rhythm."""
+    for at in range(len(table.names)):
+        if table.holds(at, lambda cell: cell.strip() in _BEAT_CODES):
+            return ~np.isin([cell.strip() for cell in table.cells(at)], _OTHER_CODES)
     return np.ones(n_rows, dtype=bool)

@@ -12,7 +12,7 @@ from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.io._errors import at_line
 from hrv_sklearn.io._request import Request, Zone
 from hrv_sklearn.io._start_time import DAY, NO_DATE, later
-from hrv_sklearn.io.table.dates import DATE, read_dates, travel
+from hrv_sklearn.io.table.dates import DATE, days_covered, read_dates
 from hrv_sklearn.io.table.numbers import is_missing
 
 CLOCK = re.compile(
@@ -27,7 +27,7 @@ IGNORE_TIMES = ("Correct it, or pass time=None to read the file without its time
 _HOUR = 3600.0
 _STOPWATCH = 60.0  # s: times without a date that begin below this count from the start
 _SET_BACK = 2 * _HOUR  # A clock is set back by an hour. A longer step back is into the next day.
-_RUNS_ON = 300.0  # s: the most that is lost around a clock change, for it to be recognised
+_NEAR_CHANGE = 300.0  # s. A change of summer time is recognised if no more is lost around it.
 
 
 class Clock(NamedTuple):
@@ -43,11 +43,6 @@ def is_clock(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     return bool(re.fullmatch(DATE, cell.strip(), re.IGNORECASE))
-
-
-def is_two_part(cell: str) -> bool:
-    """``11:39``, which may be hours and minutes, or minutes and seconds."""
-    return bool(re.fullmatch(r"\d+:\d+", cell.strip()))
 
 
 def time_of_day(parts: re.Match[str]) -> float:
@@ -78,7 +73,7 @@ def moment_in(text: str, request: Request) -> pd.Timestamp | None:
 def parse_clock(
     cells: Sequence[str], lines: Sequence[int], request: Request, day_first: bool | None = None
 ) -> Clock:
-    """Midnight may pass, and with ``request.tz`` the clocks may change."""
+    """Seconds that run on past midnight, and with ``request.tz`` past a change of summer time."""
     if (clock := _parse_iso(cells, request)) is not None:
         return clock
     seconds = np.full(len(cells), np.nan)
@@ -112,7 +107,7 @@ def parse_clock(
         for rows, day in zip(dates.values(), days, strict=True):
             offsets[rows] = (day - days[0]) * DAY
         seconds += pd.Series(offsets).ffill().fillna(0).to_numpy()
-        if len(readings) == 1 or travel(days) < travel(readings[1]):
+        if len(readings) == 1 or days_covered(days) < days_covered(readings[1]):
             first_day = pd.Timestamp(days[0], unit="D")
     first = float(seconds[~np.isnan(seconds)][0])
     if len(dates) < 2:
@@ -167,12 +162,12 @@ def _by_local_clock(
     """Take out the hour by which summer time moves the clock, or else point it out."""
     known = np.flatnonzero(~np.isnan(seconds))
     steps = np.diff(seconds[known])
-    jumps = np.flatnonzero(np.abs(steps) > _RUNS_ON).tolist()
+    jumps = np.flatnonzero(np.abs(steps) > _NEAR_CHANGE).tolist()
     if request.tz is None or not is_dated:
         for at in jumps:
             before = later(origin, seconds[known[at]])
             is_night = before is not None and (before.hour < 4 or before.hour == 23)
-            if is_night and -_RUNS_ON / 60 < steps[at] - _HOUR < _RUNS_ON:
+            if is_night and -_NEAR_CHANGE / 60 < steps[at] - _HOUR < _NEAR_CHANGE:
                 cause = f"its clock skips an hour at {before:%H:%M}, as when summer time begins."
                 cause += " That hour was read as a gap."
                 if is_dated:
@@ -180,7 +175,7 @@ def _by_local_clock(
                 else:
                     request.note(cause, "If the clocks changed, write dates such as 2024-03-31.")
         return Clock(seconds, origin)
-    local, is_first_pass = seconds[known], True  # through the hour that comes twice
+    local, is_first_pass = seconds[known], True  # Summer time's last hour comes twice.
     # Only a jump is corrected: a device whose clock runs on through the change needs nothing.
     for at in jumps:
         since = _localised(origin, local[at], request.tz, is_first_pass)

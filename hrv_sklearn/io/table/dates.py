@@ -26,10 +26,10 @@ def read_dates(lines: Mapping[str, int], day_first: bool | None = None) -> list[
         fewest = min(readings, key=lambda days: days.count(None))
         date = list(lines)[fewest.index(None)]
         raise at_line(lines[date], f"{date!r} is not a date.", "Write it as 2024-01-31.")
-    return whole[:1] if whole[0] == whole[-1] else sorted(whole, key=travel)
+    return whole[:1] if whole[0] == whole[-1] else sorted(whole, key=days_covered)
 
 
-def travel(days: list[int]) -> int:
+def days_covered(days: list[int]) -> int:
     return sum(abs(after - before) for before, after in pairwise(days))
 
 

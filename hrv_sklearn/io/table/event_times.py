@@ -25,12 +25,11 @@ _ALIKE = "Write all times alike: one table holds seconds, times of day or time s
 class Cell(NamedTuple):
     text: str
     line: int
-    name: str
-    """Of its column."""
+    column: str
 
 
 def read_times(cells: Sequence[Cell], decimal: str | None, request: Request) -> list[Any]:
-    """All of one kind: seconds, time stamps or times of day. None for an empty cell."""
+    """The cells as seconds, time stamps or times of day, all alike. An empty cell gives None."""
     present = [cell for cell in cells if not is_missing(cell.text)]
     if not present:
         return [None] * len(cells)
@@ -52,7 +51,7 @@ def read_times(cells: Sequence[Cell], decimal: str | None, request: Request) -> 
 def after(start: Any, seconds: float) -> Any:
     """A start of any kind, plus a duration."""
     if isinstance(start, datetime.time):
-        return _as_time(_since_midnight(start) + seconds)
+        return _as_time(pd.Timedelta(start.isoformat()).total_seconds() + seconds)
     return later(start, seconds) if isinstance(start, pd.Timestamp) else start + seconds
 
 
@@ -101,13 +100,13 @@ def _from_days(numbers: list[float], request: Request) -> list[Any] | None:
 
 
 def _unit(cell: Cell) -> float | None:
-    unit, stated = parse_name(cell.name).unit, fold(bracketed(cell.name))
-    if unit is None and parse_name(cell.name).words[-1:] in (("min",), ("h",)):
-        return SECONDS[parse_name(cell.name).words[-1]]
+    (words, unit), stated = parse_name(cell.column), fold(bracketed(cell.column))
+    if unit is None and words[-1:] in (("min",), ("h",)):
+        return SECONDS[words[-1]]
     if unit is None and stated and stated not in ("unix", "utc"):
         raise at_line(
             cell.line,
-            f"its column {cell.name!r} holds numbers in a unit that is not one of time.",
+            f"its column {cell.column!r} holds numbers in a unit that is not one of time.",
             "Give them in seconds.",
         )
     return unit
@@ -132,7 +131,7 @@ def _from_clocks(cells: Sequence[Cell], request: Request) -> list[Any]:
         {p["date"]: cell.line for cell, p in zip(cells, matches, strict=True) if p["date"]}
     )
     short = [p for p in matches if not (p["third"] or p["date"] or p["half"])]
-    names = " ".join({fold(cell.name) for cell in cells})
+    names = " ".join({fold(cell.column) for cell in cells})
     is_elapsed = bool(_ELAPSED.search(names))
     has_minutes_first = bool(_MINUTES_FIRST.search(names)) or any(
         p["fraction"] or int(p["first"]) > _HOURS_OF_A_DAY for p in short
@@ -171,10 +170,6 @@ def _days(lines: dict[str, int]) -> dict[str, int]:
             "Write it as 2024-01-31.",
         )
     return dict(zip(lines, readings[0], strict=True))
-
-
-def _since_midnight(time: datetime.time) -> float:
-    return 3600 * time.hour + 60 * time.minute + time.second + time.microsecond / 1e6
 
 
 def _as_time(seconds: float) -> datetime.time:

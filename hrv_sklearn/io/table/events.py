@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 
 import pandas as pd
 
@@ -23,26 +24,25 @@ _AFFIX = "(?:time|timestamp|zeit|date|datetime|of|phase|event|min|h)*"
 _START = re.compile(rf"{_AFFIX}(?:{OPENS}|from|von|t0|tmin){_AFFIX}")
 _END = re.compile(rf"{_AFFIX}(?:{CLOSES}|end|to|until|bis|t1|tmax){_AFFIX}")
 _DURATION = re.compile(rf"{_AFFIX}(?:duration|dur|length|dauer){_AFFIX}")
-# From the surest name for a column of phases to the least sure.
-_PHASES = (
+# The names for a column of phases, from the surest to the least sure.
+_PHASE_WORDS = (
     "phase|trialtype|condition|bedingung|sleepstage|stage",
     "task|activity|period|segment|state|block",
     "label|event|marker|annotation|name|eventtype",
     "description|type|comment|value|code|trigger",
 )
+_PHASES = [re.compile(f"(?:{words})s?(?:name|label)?") for words in _PHASE_WORDS]
 
 
 def holds_events(table: Table) -> bool:
-    """Whether a table that was given as a recording has spans, or times with words and no more."""
+    """Whether a table has starts and ends, or else labelled times and no measurements."""
     keys = [_key(name) for name in table.names]
-    if any(map(_START.fullmatch, keys)) and any(
-        _END.fullmatch(k) or _DURATION.fullmatch(k) for k in keys
-    ):
+    has_end = any(_END.fullmatch(key) or _DURATION.fullmatch(key) for key in keys)
+    if has_end and any(map(_START.fullmatch, keys)):
         return True
     others = [at for at, name in enumerate(table.names) if not _names_start(name)]
-    has_phases = any(
-        names_phase(table.names[at]) and len("".join(table.sample(at)[:1])) > 1 for at in others
-    )
+    named = [at for at in others if any(pattern.fullmatch(keys[at]) for pattern in _PHASES)]
+    has_phases = any(len("".join(table.sample(at)[:1])) > 1 for at in named)
     return has_phases and not any(table.holds(at) for at in others)
 
 
@@ -51,10 +51,6 @@ def check_not_events(table: Table) -> None:
         raise OtherKindError(
             "it is a table of events, not a recording.", "Read it with read_events.", "events"
         )
-
-
-def names_phase(name: str) -> bool:
-    return any(re.fullmatch(f"(?:{group})s?(?:name|label)?", _key(name)) for group in _PHASES)
 
 
 def marks_from_table(request: Request) -> list[Mark]:
@@ -66,18 +62,12 @@ def marks_from_table(request: Request) -> list[Mark]:
     if start is None:
         start = _only(table, [at for at, name in enumerate(table.names) if _is_time(table, at)])
     if start is None:
-        raise ReadError(
-            f"none of its columns, {listed(table.names)}, is named as the start of a phase.",
-            "Name them phase, start, and end or duration.",
-        )
+        raise _no_column(table, "is named as the start of a phase")
     end, edge = _find(table, _END), _edge_column(table)
     duration = _find(table, _DURATION)
     phases = _phases(table, {start, end, edge})
     if phases is None and end is None and edge is None and duration is None:
-        raise ReadError(
-            f"none of its columns, {listed(table.names)}, names a phase or gives its end.",
-            "Name them phase, start, and end or duration.",
-        )
+        raise _no_column(table, "names a phase or gives its end")
     phases = phases or ["event"] * len(ids)
     cells = _cells(table, start) + ([] if end is None else _cells(table, end))
     times = read_times(cells, table.decimal, request)
@@ -100,6 +90,11 @@ def marks_from_table(request: Request) -> list[Mark]:
     return [mark for mark in marks if mark.start is not None]
 
 
+def _no_column(table: Labelled, what: str) -> ReadError:
+    cause = f"none of its columns, {listed(table.names)}, {what}."
+    return ReadError(cause, "Name them phase, start, and end or duration.")
+
+
 def _key(name: str) -> str:
     return parse_name(without_unit(name)).joined
 
@@ -113,18 +108,16 @@ def _is_time(table: Labelled, column: int) -> bool:
     return is_named and not all(map(is_date, filter(None, table.columns[column])))
 
 
+def _only(table: Labelled, columns: list[int]) -> int | None:
+    if len(columns) > 1:
+        cause = f"several columns may hold the same times: {listed(table.names, columns)}."
+        raise ReadError(cause, "Rename all but one.")
+    return columns[0] if columns else None
+
+
 def _find(table: Labelled, pattern: re.Pattern[str]) -> int | None:
     named = [at for at, name in enumerate(table.names) if pattern.fullmatch(_key(name))]
     return _only(table, [at for at in named if not _holds_dates(table, at)] or named)
-
-
-def _only(table: Labelled, columns: list[int]) -> int | None:
-    if len(columns) > 1:
-        raise ReadError(
-            f"several columns may hold the same times: {listed(table.names, columns)}.",
-            "Rename all but one.",
-        )
-    return columns[0] if columns else None
 
 
 def _holds_dates(table: Labelled, column: int) -> bool:
@@ -144,44 +137,35 @@ def _cells(table: Labelled, column: int) -> list[Cell]:
     return [Cell(text, line, name) for text, line in zip(texts, table.lines, strict=True)]
 
 
-def _ids(table: Labelled) -> list[str | None]:
-    named = [
-        at
-        for at, name in enumerate(table.names)
-        if names_id(name) and not NOT_A_RECORDING.fullmatch(_key(name))
-    ]
+def _ids(table: Labelled) -> Sequence[str | None]:
+    named = [at for at, name in enumerate(table.names) if names_id(name)]
+    named = [at for at in named if not NOT_A_RECORDING.fullmatch(_key(table.names[at]))]
     if not named:
         return [None] * len(table.lines)
-    # Of a subject and a recording, the one that tells more rows apart.
+    # Of several columns, such as subject and recording, take the one with the most ids.
     cells = max((table.columns[at] for at in named), key=lambda cells: len(set(cells)))
     if not cells[0]:
         raise at_line(table.lines[0], "its id is missing.", "Fill it in.")
-    ids: list[str | None] = []
-    for cell in cells:  # People write an id once, or merge its cells.
-        ids.append(cell or ids[-1])
+    # People write an id once, or merge its cells, so an empty cell repeats the one above.
+    ids: list[str] = list(accumulate(cells, lambda above, cell: cell or above))
     return ids
 
 
 def _edge_column(table: Labelled) -> int | None:
     """The column that says of each row whether it is a start or an end."""
     for at, cells in enumerate(table.columns):
-        words = {fold(cell) for cell in cells}
-        opening = {word for word in words if re.fullmatch(OPENS, word)}
-        closing = {word for word in words if re.fullmatch(CLOSES, word)}
-        if (
-            opening
-            and closing
-            and sum(fold(cell) in opening | closing for cell in cells) > 0.6 * len(cells)
-        ):
+        opens = sum(bool(re.fullmatch(OPENS, fold(cell))) for cell in cells)
+        closes = sum(bool(re.fullmatch(CLOSES, fold(cell))) for cell in cells)
+        if opens and closes and opens + closes > 0.6 * len(cells):
             return at
     return None
 
 
 def _phases(table: Labelled, taken: set[int | None]) -> list[str] | None:
     free = [at for at, cells in enumerate(table.columns) if at not in taken and any(cells)]
-    for group in _PHASES:
+    for pattern in _PHASES:
         for at in free:
-            if re.fullmatch(f"(?:{group})s?(?:name|label)?", _key(table.names[at])):
+            if pattern.fullmatch(_key(table.names[at])):
                 return table.columns[at]
     worded = [
         at
@@ -198,7 +182,7 @@ def _phases(table: Labelled, taken: set[int | None]) -> list[str] | None:
     return table.columns[worded[0]] if worded else None
 
 
-def _marks_by_column(table: Labelled, ids: list[str | None], request: Request) -> list[Mark]:
+def _marks_by_column(table: Labelled, ids: Sequence[str | None], request: Request) -> list[Mark]:
     """From a row for each recording, with columns such as ``rest_start`` and ``rest_end``."""
     edges = {at: edge_of(without_unit(name)) for at, name in enumerate(table.names)}
     ends = {fold(edge[0]): at for at, edge in edges.items() if edge and not edge[1]}

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from hrv_sklearn.io._errors import ReadError, at_line
 from hrv_sklearn.io._names import fold, is_known
@@ -11,16 +10,10 @@ from hrv_sklearn.io.table.numbers import is_missing, is_number
 from hrv_sklearn.io.table.separators import SPACES, Row
 
 _WIDEST = 64  # cells of a row that are looked at
+_NUMERAL = re.compile(r"[-+.,]?\d+(?! ?/|\d)")  # begins a number, but no unit such as 1/1024 s
 _UNIT = re.compile(
     r"[(\[]?(?:[mnuμk]?(?:s|v|volts?|g|hz|ohms?|pa)|sec|bpm|%|mmhg|no_units|\S+/\S+)[)\]]?"
 )
-
-
-class Layout(NamedTuple):
-    names: list[str]
-    """One for each column; empty where there is none."""
-    first: int
-    """The position of the first row of data."""
 
 
 def is_datum(cell: str) -> bool:
@@ -37,14 +30,19 @@ def filled_width(cells: Sequence[str]) -> int:
     return next((at + 1 for at in reversed(range(len(cells))) if cells[at]), 0)
 
 
-def find_layout(rows: Sequence[Row], separator: str | None, comment: Sequence[str] = ()) -> Layout:
-    """From the first rows of a table. ``comment`` is the line above them, which may be a header."""
+def find_layout(
+    rows: Sequence[Row], separator: str | None, comment: Sequence[str] = ()
+) -> tuple[list[str], int]:
+    """The columns' names, and the position of the first row of data among a table's first rows.
+
+    ``comment`` is the line above those rows, which may be the header.
+    """
     if not rows:
         raise ReadError("it is empty.")
     cells = [row[:_WIDEST] for _, row in rows]
     is_data, is_text = _classify(cells, rows[0][0])
     first = is_data.index(True) if True in is_data else len(rows) - 1
-    # A date or a year among the titles looks like data, but three such rows on end are data.
+    # A date or a year among the titles looks like data, but three such rows running are data.
     run = next((at for at in range(len(rows)) if is_data[at : at + 3] == [True] * 3), len(rows) - 1)
     known = [at for at in range(run) if not is_data[at] and _is_header(cells[at])]
     titles = [at for at in range(first) if is_text[at]]
@@ -54,7 +52,7 @@ def find_layout(rows: Sequence[Row], separator: str | None, comment: Sequence[st
         raise at_line(rows[header][0], "there are no numbers below this header.")
     first = header + 1
     below = []
-    while (known or has_units) and is_text[first] and not any(map(_begins_as_number, cells[first])):
+    while (known or has_units) and is_text[first] and not any(map(_NUMERAL.match, cells[first])):
         below.append(cells[first])
         first += 1
 
@@ -81,7 +79,7 @@ def find_layout(rows: Sequence[Row], separator: str | None, comment: Sequence[st
         for at, unit in enumerate(units[: len(names)]):
             if unit := re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit.strip("-='")):
                 names[at] = f"{names[at]} [{unit}]".strip()
-    return Layout(names[: max(width, filled_width(names))], first)
+    return names[: max(width, filled_width(names))], first
 
 
 def _classify(cells: list[list[str]], first_line: int) -> tuple[list[bool], list[bool]]:
@@ -120,10 +118,6 @@ def _classify(cells: list[list[str]], first_line: int) -> tuple[list[bool], list
         is_title = not has_data and len(row) != len(body[0])
         is_text.append(is_pandas_header or (not is_gap and (is_title or not any(is_numeric))))
     return is_data, is_text
-
-
-def _begins_as_number(cell: str) -> bool:
-    return bool(re.match(r"[-+.,]?\d+(?! ?/|\d)", cell))  # but not as a unit such as 1/1024 s
 
 
 def _are_units(cells: list[str], above: list[str]) -> bool:

@@ -24,7 +24,7 @@ from hrv_sklearn.series.types import Intervals
 
 _EPOCH = 1e8  # s: a larger stamp is a date, and not a time since the start
 _TIME_UNITS = [*SECONDS.values(), DAY]
-_FIRST_ROWS = 30  # by which two clocks are set side by side
+_FIRST_ROWS = 30  # The offset between two columns of times is their median over these rows.
 
 
 class Times(NamedTuple):
@@ -38,7 +38,7 @@ class Times(NamedTuple):
 def interval_times(
     table: Table, column: int, values: Floats, request: Request, *, is_named: bool
 ) -> Times | None:
-    """From the column that covers most time, since the others hide dropouts.
+    """The times in the column that covers most time, since any other hides dropouts.
 
     ``is_named`` says that the header calls the values intervals.
     """

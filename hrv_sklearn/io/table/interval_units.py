@@ -9,10 +9,9 @@ from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.io._errors import ReadError
 from hrv_sklearn.io._names import (
     SECONDS,
+    about_intervals,
     bracketed,
     fold,
-    mentions_intervals,
-    names_intervals,
     parse_name,
     without_unit,
 )
@@ -49,12 +48,11 @@ def in_ms(table: Table, column: int, given: Floats, request: Request) -> Floats:
 
 
 def _counted_unit(table: Table, column: int, given: Floats, request: Request) -> float | None:
-    """For a header with a unit that is none of time: one over the rate, or what the stamps show."""
+    """The seconds in a unit such as "samples", by the sampling rate or else by the stamps."""
     name = table.names[column]
     stated = fold(bracketed(name))
     is_counted = bool(_COUNTS.fullmatch(stated or "".join(parse_name(name).words[1:][-1:])))
-    is_of_intervals = mentions_intervals(without_unit(name)) or names_intervals(without_unit(name))
-    may_be_unit = is_of_intervals and stated and not _REMARK.fullmatch(stated)
+    may_be_unit = about_intervals(without_unit(name)) and stated and not _REMARK.fullmatch(stated)
     if not (is_counted or may_be_unit or _OTHER_UNITS.fullmatch(stated)):
         return None
     if is_counted and (rate := table.rate or request.sampling_rate):

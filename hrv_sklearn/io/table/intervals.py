@@ -5,6 +5,7 @@ import numpy as np
 from hrv_sklearn.core.common.compiled import Floats, Integers
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line, check_length, holds_waveform
 from hrv_sklearn.io._names import (
+    about_intervals,
     find_name,
     listed,
     mentions_intervals,
@@ -30,9 +31,9 @@ from hrv_sklearn.io.table.time_columns import (
     time_columns,
 )
 from hrv_sklearn.series.stamps import PHONE_JITTER, intervals_from_stamps
-from hrv_sklearn.series.types import Intervals, rounding_error
+from hrv_sklearn.series.types import Intervals, derive, rounding_error
 
-_SET_BACK = 60.0  # s: a clock that steps back further is worth a word
+_SET_BACK = 60.0  # s. A clock that steps back further gets a warning.
 
 
 def intervals_from_table(table: Table, request: Request) -> Intervals:
@@ -43,8 +44,7 @@ def intervals_from_table(table: Table, request: Request) -> Intervals:
         return intervals_from_beats(table, beats, request)
     column = _interval_column(table, request)
     _check_one_recording(table)
-    name = table.names[column]
-    is_named = names_intervals(name) or mentions_intervals(name)
+    is_named = about_intervals(table.names[column])
     values = in_ms(table, column, _given_values(table, column, is_named), request)
     times = interval_times(table, column, values, request, is_named=is_named)
     stamps = None if times is None else times.seconds
@@ -54,7 +54,9 @@ def intervals_from_table(table: Table, request: Request) -> Intervals:
     if times is None:
         intervals = Intervals(values[rows])
     else:
-        rows = _without_repeats(rows, values, times.seconds, request)
+        if (is_copy := is_repeat(values[rows], times.seconds[rows])).any():
+            request.note(f"{is_copy.sum()} of its rows repeat the row above, and were left out.")
+        rows = rows[~is_copy]
         check_agreement(values[rows], times.seconds[rows], request, is_named=is_named)
         intervals = intervals_from_stamps(values[rows], times.seconds[rows], jitter=table.jitter)
         _note_steps_back(table, times.seconds, request)
@@ -69,9 +71,8 @@ def intervals_from_table(table: Table, request: Request) -> Intervals:
 
 
 def from_time_zero(intervals: Intervals) -> Intervals:
-    """The same beats by the clock, with the first at time 0."""
-    times = intervals.times - intervals.start
-    moved = Intervals.from_parts(intervals.values, times, 0.0, intervals.rounding)
+    """Shift the times so that the first beat is at 0, and ``start_time`` to match."""
+    moved = derive(intervals, times=intervals.times - intervals.start, start=0.0)
     return dated(moved, later(intervals.start_time, intervals.start))
 
 
@@ -86,12 +87,6 @@ def _given_values(table: Table, column: int, is_named: bool) -> Floats:
         raise at_line(table.head.lines[0], "the column of intervals is empty.")
     _check_values(table, given)
     return given
-
-
-def _without_repeats(rows: Integers, values: Floats, stamps: Floats, request: Request) -> Integers:
-    if (is_copy := is_repeat(values[rows], stamps[rows])).any():
-        request.note(f"{is_copy.sum()} of its rows repeat the row above, and were left out.")
-    return rows[~is_copy]
 
 
 def _note_steps_back(table: Table, stamps: Floats, request: Request) -> None:
@@ -110,7 +105,7 @@ def _without_flagged(intervals: Intervals, values: Floats, flags: Floats) -> Int
     """Flagged intervals become gaps only once they are placed, so that they keep their time."""
     masked = intervals.values.copy()
     masked[np.flatnonzero(~np.isnan(masked))[flags[~np.isnan(values)] > 0]] = np.nan
-    return Intervals.from_parts(masked, intervals.times, intervals.start, intervals.rounding)
+    return derive(intervals, values=masked)
 
 
 def _interval_column(table: Table, request: Request) -> int:
@@ -132,8 +127,9 @@ def _interval_column(table: Table, request: Request) -> int:
     check_not_events(table)
     numeric = [at for at in range(len(names)) if table.holds(at)]
     if len(numeric) > 1:
-        numeric = [at for at in numeric if not names_time(names[at]) or _is_bare_unit(names[at])]
-    # A long name is a title, and V1 is also what R calls a column.
+        is_time = [names_time(name) and bool(parse_name(name).words) for name in names]
+        numeric = [at for at in numeric if not is_time[at]]  # A bare "ms" may head the intervals.
+    # A long name is a title. V1 is R's default name for a column, and so need not be a lead.
     labels = [names[at] for at in numeric if len(parse_name(names[at]).words) <= 3]
     sensors = {sensor_of(label) for label in labels if label != "V1"}
     if len(numeric) > 1:
@@ -171,10 +167,6 @@ def _is_fast(table: Table, request: Request) -> bool:
     return False
 
 
-def _is_bare_unit(name: str) -> bool:
-    return not parse_name(name).words
-
-
 def _check_one_recording(table: Table) -> None:
     for name, cells in zip(table.names, table.head.columns, strict=True):
         if len(table.names) > 1 and names_id(name):
@@ -187,7 +179,7 @@ def _check_one_recording(table: Table) -> None:
 
 
 def _check_values(table: Table, values: Floats) -> None:
-    """Refuse what only the numbers give away: commas inside them, and an unlabelled total."""
+    """Refuse numbers that were split at a thousands comma, and a last row that is their total."""
     is_small = (values == 1) | (values == 2)
     is_split = is_small.any() or np.mean(values == 0) > 0.3
     if table.is_row and table.separator == "," and is_split and np.nanmax(values) > 150:

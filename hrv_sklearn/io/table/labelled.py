@@ -13,7 +13,7 @@ from hrv_sklearn.io.table.separators import Row, declared_separator, separator_o
 from hrv_sklearn.io.table.text import decode, guess_code_page
 from hrv_sklearn.io.table.workbook import WORKBOOK_MARKS, read_sheets
 
-_HEAD_ROWS = 30  # in which the header is looked for
+_HEAD_ROWS = 30  # The header is looked for in so many rows.
 
 
 class Labelled(NamedTuple):

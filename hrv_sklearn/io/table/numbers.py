@@ -87,7 +87,7 @@ def _as_float(text: str, decimal: str) -> float:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that the first telling number shows. ``1,024`` does not tell."""
+    """The decimal mark of the first unambiguous number, which ``1,024`` is not."""
     for text in filter(_NUMBER.fullmatch, map(_plain, cells)):
         for mark, other in _OTHER_MARK.items():
             if mark in text and not _GROUPED[mark].fullmatch(text):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hrv_sklearn.core.common.compiled import Floats, Integers
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.io._channels import Channel, choose_channel
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line, holds_intervals
 from hrv_sklearn.io._names import (
@@ -59,7 +59,9 @@ def signal_from_table(table: Table, request: Request) -> Signal:
         return dated(Signal(values, rate), start_time)
     # A sensor's own clock has a stamp for each sample, where a phone's has one for each packet.
     best = max(timed, key=lambda at: (np.mean(np.diff(clocks[at].values) > 0), table.holds(at)))
-    rows = _rows_with_samples(values)
+    # An empty cell is a hole, unless most rows belong to a faster column.
+    present = np.flatnonzero(~np.isnan(values))
+    rows = present if len(present) > 2 and np.median(np.diff(present)) > 1 else slice(None)
     ticks = clocks[best].values
     try:
         unit = _time_unit(table, best, clocks[best], rate)
@@ -92,19 +94,12 @@ def _channel_column(table: Table, clocks: set[int], request: Request) -> int:
     return columns[choose_channel(channels, request)]
 
 
-def _rows_with_samples(values: Floats) -> Integers | slice:
-    """An empty cell is a hole, unless most rows belong to a faster column."""
-    present = np.flatnonzero(~np.isnan(values))
-    return present if len(present) > 2 and np.median(np.diff(present)) > 1 else slice(None)
-
-
 def _time_columns(table: Table, request: Request) -> list[int]:
     if len(table.names) == 1:
         return []
-    columns = time_columns(table, request)
     return [
         at
-        for at in columns
+        for at in time_columns(table, request)
         if request.time != "auto"
         or names_time(table.names[at])
         or table.holds(at, is_clock)
@@ -116,7 +111,7 @@ def _is_bookkeeping(table: Table, column: int) -> bool:
     name = table.names[column]
     if len(table.names) == 1:
         return False
-    if parse_name(name).joined in ("sample", "samples"):  # Its number, or its value.
+    if parse_name(name).joined in ("sample", "samples"):  # It holds sample numbers, or samples.
         return rises(table.numbers(column))
     return parse_name(name).joined in _COUNTERS or names_time(name)
 
@@ -144,7 +139,7 @@ def _tells_time(table: Table, column: int, stamps: Floats) -> bool:
 
 
 def _time_unit(table: Table, column: int, stamps: Stamps, rate: float | None) -> float:
-    """In seconds. It is stated, or the only one that gives a sensible rate."""
+    """The seconds in one unit of the stamps: as stated, or else so that the rate is sensible."""
     if unit := 1.0 if stamps.is_clock else parse_name(table.names[column]).unit:
         return unit
     first, steps = float(stamps.values[0]), np.diff(stamps.values)

@@ -24,7 +24,7 @@ from hrv_sklearn.io.table.separators import (
     split_rows,
 )
 
-_HEAD_ROWS = 200  # in which the header is looked for
+_HEAD_ROWS = 200  # The header is looked for in so many rows.
 _BLOCK_CHARACTERS = 4_000_000  # split at a time, so that a long waveform fits in memory
 _DATE_NAMES = ("", "date", "day", "datum", "fecha", "data")
 _COMMENT_MARK = rf"(?!{SPREADSHEET_ERROR}|#+[ \t]*[,;\t][ \t]*\d)#"
@@ -225,7 +225,7 @@ def _split_block(text: str, first_line: int, separator: str, width: int) -> Rows
 
 
 def _split_regular(text: str, first_line: int, separator: str, width: int) -> Rows | None:
-    """The quick way, for lines that are all alike. None if they are not."""
+    """Split quickly if all lines have the same number of cells; else return None."""
     n_lines = text.count("\n") + 1
     lines = range(first_line, first_line + n_lines)
     if separator == SPACES and width == 1:
@@ -252,7 +252,7 @@ def _as_block(rows: Sequence[Row], width: int, *, is_aligned: bool) -> Rows:
     rows = list(rows)
     while rows and is_summary(rows[-1][1]):
         rows.pop()
-    # Some programs leave out empty cells at the end of a row, but then not just once.
+    # Some programs leave out a row's last empty cells. A single short row is damage instead.
     is_habit = is_aligned and sum(len(cells) < width for _, cells in rows) > 1
     fewest = min(len(cells) for _, cells in rows[:-1]) if is_habit else width
     for line, cells in rows:

@@ -20,6 +20,7 @@ _MARKS = {  # UTF-32 comes first, because its mark begins as that of UTF-16 does
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ESCAPED = re.compile("[\udc80-\udcff]")
+_ESCAPED_AS_CP1252 = dict(enumerate(bytes(range(128, 256)).decode("cp1252", "replace"), 0xDC80))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -73,7 +74,7 @@ def decode(data: bytes, encoding: str | None = None, *, is_whole: bool = True) -
                 "encoding",
             ) from None
         text = data.decode("utf-8", errors="surrogateescape")
-        text, is_certain = _ESCAPED.sub(_as_western, text), False
+        text, is_certain = text.translate(_ESCAPED_AS_CP1252), False
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a"), is_certain
@@ -104,7 +105,3 @@ def _wide_encoding(data: bytes) -> str | None:
         if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
             return encoding
     return None
-
-
-def _as_western(escaped: re.Match[str]) -> str:
-    return bytes([ord(escaped[0]) - 0xDC00]).decode("cp1252", errors="replace")

@@ -11,7 +11,7 @@ from hrv_sklearn.io._errors import at_line
 from hrv_sklearn.io._names import find_name, names_time, parse_name
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import DAY, from_day_number, from_unix, later
-from hrv_sklearn.io.table.clock import IGNORE_TIMES, is_clock, is_date, is_two_part, moment_in
+from hrv_sklearn.io.table.clock import IGNORE_TIMES, is_clock, is_date, moment_in
 from hrv_sklearn.io.table.table import Table
 
 _STATED_START = re.compile(
@@ -36,7 +36,7 @@ class Stamps(NamedTuple):
 
 
 def time_columns(table: Table, request: Request, values_column: int | None = None) -> list[int]:
-    """The one that is asked for; or those that are called or written as times; or else any."""
+    """The requested column; or those named or written as times; or else all numeric ones."""
     if request.time is None:
         return []
     if request.time != "auto":
@@ -72,7 +72,9 @@ def read_stamps(
 
 def stated_unit(table: Table, column: int) -> float | None:
     """The seconds in one unit of a column's stamps, if its name or its cells tell."""
-    if table.holds(column, is_clock) and not table.holds(column, is_two_part):
+    # 11:39 may be hours and minutes, or minutes and seconds.
+    is_ambiguous = table.holds(column, lambda cell: bool(re.fullmatch(r"\d+:\d+", cell.strip())))
+    if table.holds(column, is_clock) and not is_ambiguous:
         return 1.0
     return parse_name(table.names[column]).unit
 
@@ -96,7 +98,7 @@ def rises(values: Floats) -> bool:
 
 
 def counts_rows(values: Floats, share: float = 0.95) -> bool:
-    """Row numbers, of which at least this share follow one another: rows may be deleted."""
+    """Whether these are row numbers, of which at least ``share`` are consecutive."""
     steps = np.diff(values)
     is_whole = bool((values == np.rint(values)).all()) and values[0] < 1e8
     return is_whole and len(steps) > 0 and steps.min() == 1 and bool(np.mean(steps == 1) >= share)

@@ -78,7 +78,7 @@ def _check_extent(sheet: bytes) -> None:
 
 
 def _check_ods_extent(content: bytes) -> None:
-    """The same for OpenDocument, where one tag may stand for any number of rows or cells."""
+    """Refuse too large an OpenDocument file, in which a tag may stand for many rows or cells."""
     total = rows = height = width = column = 0
     for tag in _ODS_TAG.finditer(content):
         times = int(found[1]) if (found := _ODS_REPEATS.search(tag[2])) else 1
