@@ -15,7 +15,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from hrv_sklearn import afib
-from hrv_sklearn.afib._storage import PRETRAINED_FILE, StoredModel, dump_model
+from hrv_sklearn.afib._beats import DESCRIPTORS
+from hrv_sklearn.afib._detector import PRETRAINED_FILE
+from hrv_sklearn.core.common.learned import format_model, rounded
 from hrv_sklearn.datasets import load_physionet
 from hrv_sklearn.exceptions import UndefinedFeatureWarning
 from training.afib_examples import LENGTH, Source, trusted_labels
@@ -42,8 +44,13 @@ def train(examples: pd.DataFrame) -> afib.AFibDetector:
 
 
 def as_json(detector: afib.AFibDetector) -> str:
-    fitted = detector.estimator_, detector.scaling_
-    return dump_model(StoredModel(*fitted, detector.threshold, detector.smoothing), ABOUT)
+    entries = {
+        "threshold": detector.threshold,
+        "smoothing": detector.smoothing,
+        **{name: rounded(values) for name, values in detector.scaling_._asdict().items()},
+        "networks": rounded(detector.estimator_.networks_),
+    }
+    return format_model(ABOUT, DESCRIPTORS, entries)
 
 
 def cross_validate(records: pd.DataFrame, examples: pd.DataFrame, n_folds: int) -> pd.DataFrame:

@@ -19,9 +19,9 @@ FEWEST_DIFFERENCES = 4
 _REACHES = np.array(WINDOWS, dtype=np.int64) // 2
 _LONGEST_BEAT = 4000.0 + MIN_ROUNDING  # ms: a pause or lost signal, which tells nothing about AF
 _BLOCK = 2048  # Beats described at a time: few enough to stay in the CPU's cache.
-_SUREST = 1e-4
+_LEAST_PROBABILITY = 1e-4
 _EVIDENCE_PER_BEAT = 0.15  # Neighbours share their windows, so each adds only a little.
-_OVERCONFIDENCE = 2.5  # Of the chain's log-odds, in folds of ltafdb.
+_OVERCONFIDENCE = 2.5  # The chain's log-odds were this much too large on held-out ltafdb.
 
 
 def stretches(values: Floats, edges: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -61,7 +61,7 @@ def beat_probabilities(
 
 def smooth(probability: Floats, run_length: float) -> Floats:
     """Favour rhythms that last, by a Markov chain that changes state once in ``run_length``."""
-    log_odds = logit(np.clip(probability.astype(np.float64), _SUREST, 1 - _SUREST))
+    log_odds = logit(probability.astype(float).clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY))
     posterior = two_state_log_odds(_EVIDENCE_PER_BEAT * log_odds, 1 / run_length)
     # In a short recording every beat has the same evidence, which must count once.
     smoothed: Floats = expit(posterior / min(_EVIDENCE_PER_BEAT * len(log_odds), _OVERCONFIDENCE))

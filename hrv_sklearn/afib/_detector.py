@@ -11,24 +11,25 @@ import pandas as pd
 from sklearn.base import clone
 
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
-from hrv_sklearn.afib._beats import FEWEST_DIFFERENCES, beat_probabilities
+from hrv_sklearn.afib._beats import DESCRIPTORS, FEWEST_DIFFERENCES, beat_probabilities
 from hrv_sklearn.afib._labels import read_labels
 from hrv_sklearn.afib._network import BeatNetwork
 from hrv_sklearn.afib._rhythm import Rhythm, start_of
 from hrv_sklearn.afib._scoring import make_beat_scorer
-from hrv_sklearn.afib._storage import PRETRAINED_FILE, load_model
-from hrv_sklearn.afib._training import fit_scaling, training_set
+from hrv_sklearn.afib._training import Scaling, fit_scaling, training_set
 from hrv_sklearn.base.estimator import SeriesEstimator
 from hrv_sklearn.base.findings import Findings, report
 from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.core.common.batch import TIME_TOLERANCE, IntervalBatch, own_values
 from hrv_sklearn.core.common.compiled import Floats, Integers
-from hrv_sklearn.core.common.learned import ModelInputs
+from hrv_sklearn.core.common.learned import ModelInputs, Networks, parse_model
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.inputs.labels import UNLABELLED
 from hrv_sklearn.inputs.recordings import Recordings
 from hrv_sklearn.series.cells import is_sequence
 from hrv_sklearn.series.checks import check_integer, check_number
+
+PRETRAINED_FILE = "ltafdb-1.json"
 
 _TOO_SHORT = Problem(
     f"it is too short to judge, which takes {FEWEST_DIFFERENCES + 1} adjacent intervals. Its "
@@ -137,12 +138,17 @@ class AFibDetector(IntervalInput, SeriesEstimator, built_in=True):
                 "The pretrained detector has its own classifier. To use another, fit "
                 "AFibDetector(estimator)."
             )
-        model = load_model((files(__package__) / PRETRAINED_FILE).read_text(encoding="utf-8"))
-        self = cls(threshold=model.threshold, smoothing=model.smoothing)
-        self.set_params(**params)
-        self._check_parameters()
-        self._fitted_column = None
-        self.estimator_, self.scaling_, self.classes_ = model.network, model.scaling, np.arange(2)
+        self = cls._from_model_file((files(__package__) / PRETRAINED_FILE).read_text("utf-8"))
+        self.set_params(**params)._check_parameters()
+        return self
+
+    @classmethod
+    def _from_model_file(cls, text: str) -> Self:
+        entries = parse_model(text, DESCRIPTORS)[1]
+        self = cls(threshold=entries["threshold"], smoothing=entries["smoothing"])
+        self.estimator_, self.classes_, self._fitted_column = BeatNetwork(), np.arange(2), None
+        self.estimator_.networks_ = Networks(entries["networks"]).members
+        self.scaling_ = Scaling(*np.array([entries[name] for name in Scaling._fields], np.float32))
         return self
 
     def fit(self, X: Any, y: Any) -> Self:

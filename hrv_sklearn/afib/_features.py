@@ -63,7 +63,7 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
     --------
     AFibDetector : The label of each interval, and the time of each episode.
     AtrialFeatures : P waves and fibrillatory waves, from the ECG itself.
-    IrregularityFeatures : The measures that the detector goes by.
+    IrregularityFeatures : The measures from which the detector judges.
 
     Notes
     -----

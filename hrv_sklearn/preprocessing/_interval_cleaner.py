@@ -18,7 +18,7 @@ from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_choice, check_flag, check_integer, check_positive
 from hrv_sklearn.series.types import Intervals, derive, flags_of
 
-# Limits cut into a rhythm if this many of its intervals lie outside, near their local median.
+# A warning needs this many intervals that lie outside the limits, yet near their local median.
 _FEWEST_CUT, _LEAST_CUT_SHARE = 5, 0.01
 _STEADY_SHARE, _STEADY_WINDOW = 0.15, 21
 

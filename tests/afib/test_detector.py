@@ -17,10 +17,11 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from hrv_sklearn.afib import AFibDetector, make_beat_scorer
-from hrv_sklearn.afib._storage import PRETRAINED_FILE, dump_model, load_model
+from hrv_sklearn.afib._detector import PRETRAINED_FILE
 from hrv_sklearn.exceptions import UndefinedFeatureWarning
 from hrv_sklearn.series.types import Intervals
 from tests.afib.rhythms import bigeminy, fibrillation, paroxysm, sinus, timed_at
+from training.train_afib import as_json
 
 
 @pytest.fixture(scope="module")
@@ -228,13 +229,13 @@ def test_the_pretrained_detector_takes_no_other_classifier():
 
 def test_the_stored_model():
     text = (files("hrv_sklearn.afib") / PRETRAINED_FILE).read_text()
-    entries = json.loads(text)
+    entries, load = json.loads(text), AFibDetector._from_model_file
     assert len(text) < 500_000
-    assert json.loads(dump_model(load_model(text), entries["about"])) == entries
+    assert json.loads(as_json(AFibDetector.pretrained())) == entries
     with pytest.raises(ValueError, match=r"format version 2.*reads version 1"):
-        load_model(json.dumps(entries | {"format_version": 2}))
+        load(json.dumps(entries | {"format_version": 2}))
     with pytest.raises(ValueError, match="describes beats otherwise"):
-        load_model(json.dumps(entries | {"descriptors": entries["descriptors"][::-1]}))
+        load(json.dumps(entries | {"descriptors": entries["descriptors"][::-1]}))
 
 
 def test_a_record_that_it_was_trained_on(detector, physionet):

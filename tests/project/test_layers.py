@@ -96,7 +96,7 @@ CORE = {
     "spectra": {"common"},
     "entropy": {"common"},
     "fractal": {"common", "entropy"},
-    "rhythm": {"common", "entropy"},
+    "rhythm": {"common", "entropy", "variability"},
     "ecg": {"common"},
     "ppg": {"common", "rhythm"},
 }

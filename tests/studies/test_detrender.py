@@ -34,6 +34,13 @@ def test_the_trend_passes_short_gaps_and_begins_anew_after_long_ones(real_window
     assert (found.rejected.sum(), found.start_time) == (52, rr.start_time)
 
 
+@pytest.mark.parametrize(("seconds", "begins_anew"), [(9, False), (11, True)])
+def test_the_trend_begins_anew_after_ten_seconds(seconds, begins_anew):
+    rr = np.r_[[700.0] * 40, np.nan, [1000.0] * 40]
+    found = detrended(Intervals(rr, np.cumsum(np.nan_to_num(rr, nan=1000 * seconds)) / 1000))
+    assert_allclose(found.values, 850 + (0 * rr if begins_anew else dense(rr)), atol=1e-5)
+
+
 def test_no_trend_spans_a_join():
     pooled = Intervals([600] * 20 + [1000] * 21).select(np.arange(41) != 20)
     assert_allclose(detrended(pooled).values, [800] * 20 + [np.nan] + [800] * 20)

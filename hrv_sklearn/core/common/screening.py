@@ -1,4 +1,4 @@
-"""Tell intervals from the things that get passed in their place."""
+"""Tell intervals from beat times and waveforms that were passed by mistake."""
 
 import numpy as np
 
@@ -9,14 +9,14 @@ USUAL_MS = (150.0, 5000.0)
 """A median interval in this range is in ms, and one in a thousandth of it in seconds."""
 
 _MIN_BEAT_TIMES = 10
-_BEAT_TIMES_GROWTH = 5  # Last over first: no heart slows down so steadily, and so far.
+_BEAT_TIMES_GROWTH = 5  # the last value over the first: no heart slows so steadily and so far
 _MIN_WAVEFORM = 200
 _WAVEFORM_EXCERPT = 8000
 _HUMAN_LEVELS = (0.26, 1.8)  # s: the mean interval, from 230 down to 33 beats a minute
 
-# No stretch of intervals in PhysioNet's four databases meets either set of limits.
+# No stretch of intervals in four PhysioNet databases passes for a waveform by these limits.
 _WIDE_SWING = 1.5  # highest over lowest
-_SWING_TURNS, _SWING_TURN_SHARE = 8, 0.1  # A pulse turns in a few samples only.
+_SWING_TURNS, _SWING_TURN_SHARE = 8, 0.1  # A pulse changes direction in few of its samples.
 _SWING_STEPS = (0.004, 0.06)  # the mean step, as a share of the range
 _CREEP_SAMPLES, _CREEP_TURNS, _CREEP_STEP = 1000, 4, 0.05
 

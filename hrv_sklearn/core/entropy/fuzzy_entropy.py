@@ -49,13 +49,9 @@ def _total_similarity(templates: Floats) -> float:
     products, unless a factor is near to overflowing.
     """
     length, count = templates.shape
-    rising, falling = np.empty((length, count)), np.empty((length, count))
-    for k in range(length):
-        for i in range(count):
-            rising[k, i] = np.exp(templates[k, i])
-            falling[k, i] = 1 / rising[k, i]
-    similarity, sums = np.empty(count), np.empty(count)
-    sums[:] = 0
+    rising = np.exp(templates)
+    falling = 1 / rising
+    similarity, sums = np.empty(count), np.zeros(count)
     for i in range(count):
         similarity[:i] = 1
         for k in range(length):
@@ -68,7 +64,4 @@ def _total_similarity(templates: Floats) -> float:
                     similarity[j] = min(similarity[j], np.exp(-abs(own - templates[k, j])))
         for j in range(i):
             sums[j] += similarity[j]
-    total = 0.0
-    for part in sums:
-        total += part
-    return total
+    return float(sums.sum())

@@ -52,9 +52,8 @@ def _suffix_automaton(bits: Integers) -> tuple[Integers, Integers]:
     the position at which that substring first ends.
     """
     size = 2 * len(bits) + 1
-    following, first_end = np.empty((size, 2), np.int64), np.empty(size, np.int64)
+    following, first_end = np.full((size, 2), -1), np.empty(size, np.int64)
     length, link = np.empty(size, np.int64), np.empty(size, np.int64)
-    following[:] = -1
     length[0], link[0] = 0, -1
     n_states, last = 1, 0
     for i, bit in enumerate(bits):

@@ -50,15 +50,11 @@ def count_pairs_by_ranges(ranks: Ranks, dim: int) -> tuple[int, int]:
 def _points_and_boxes(ranks: Ranks, dim: int) -> tuple[_Table, _Table, int]:
     points = np.empty((3, len(ranks.order)), np.int32)
     boxes = np.empty((5, len(ranks.order)), np.int32)
-    k = 0
+    k, rank = 0, ranks.rank
     for x in ranks.order:
         if is_complete(ranks, x, dim + 1):
             y, z = x + dim - 1, x + dim
-            points[_X, k], points[_Y, k], points[_Z, k] = (
-                ranks.rank[x],
-                ranks.rank[y],
-                ranks.rank[z],
-            )
+            points[_X, k], points[_Y, k], points[_Z, k] = rank[x], rank[y], rank[z]
             boxes[_X, k], boxes[_Y, k], boxes[_Z, k] = ranks.low[x], ranks.low[y], ranks.low[z]
             boxes[_X_STOP, k], boxes[_Y_STOP, k] = ranks.high[x], ranks.high[y]
             k += 1

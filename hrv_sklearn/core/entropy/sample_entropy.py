@@ -17,7 +17,7 @@ LONGEST_BEYOND_DIM_2 = 200_000
 def match_radius(values: Floats, r: float, tolerance: float, rounding: float) -> float:
     """The distance below which values match: ``tolerance`` ms, or ``r`` SDs if that is NaN.
 
-    It is a hair less, so that a distance of exactly the tolerance never matches.
+    It is slightly less, so that a distance of exactly the tolerance never matches.
     """
     if tolerance == tolerance:
         return max(tolerance - rounding, tolerance / 2)

@@ -10,10 +10,7 @@ from hrv_sklearn.core.common.statistics import sort_with_order
 @kernel
 def entropy_of_counts(counts: Floats) -> float:
     """-sum(p ln p), where p are the counts' shares of their total; NaN if that is 0."""
-    total = 0.0
-    for count in counts:
-        total += count
-    entropy = 0.0
+    total, entropy = counts.sum(), 0.0
     for count in counts:
         if count > 0:
             entropy -= count / total * np.log(count / total)
@@ -26,8 +23,7 @@ def shannon_entropy(batch: IntervalBatch) -> Floats:
     table = nan_table(batch, 1)
     for row in range(row_count(batch)):
         ordered = sort_with_order(row_values(batch, row))[0]
-        counts = np.empty(len(ordered))
-        counts[:] = 0
+        counts = np.zeros(len(ordered))
         first = 0
         for i in range(len(ordered)):
             first = i if ordered[i] - ordered[first] > batch.rounding[row] else first

@@ -20,8 +20,7 @@ def word_shares(batch: IntervalBatch) -> Floats:
     for row in range(row_count(batch)):
         values = row_values(batch, row)
         ordered = sort_with_order(values)[0]
-        symbols = np.empty(len(values), np.int64)
-        symbols[:] = 0
+        symbols = np.zeros(len(values), np.int64)
         for level in range(1, N_LEVELS):
             edge = quantile(ordered, level / N_LEVELS) - batch.rounding[row]
             for i in range(len(values)):
@@ -32,6 +31,5 @@ def word_shares(batch: IntervalBatch) -> Floats:
         for i in starts:
             first, second = symbols[i + 1] - symbols[i], symbols[i + 2] - symbols[i + 1]
             shares[(first != 0) + (second != 0) + (first * second < 0)] += 1
-        for kind in range(4):
-            shares[kind] /= len(starts)
+        shares /= len(starts)
     return table

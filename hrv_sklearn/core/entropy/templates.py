@@ -36,7 +36,7 @@ def rank_values(values: Floats, radius: float) -> Ranks:
     rank[:], low[:], high[:] = count, 0, 0
     first, stop = 0, 0
     for position in range(count):
-        # Several values at a time, since the CPU cannot foresee how many single steps are due.
+        # Comparing several values at once avoids a branch that the CPU cannot predict.
         value, n_far, n_near = ordered[position], WIDTH, WIDTH
         while n_far == WIDTH:
             n_far = WIDTH - count_below(at_least(value - load_padded(ordered, first), 0.0), radius)
@@ -68,8 +68,7 @@ def count_matches(ranks: Ranks, dim: int) -> tuple[Integers, Integers]:
     quadratic, but a machine word compares with about 60 templates at a time.
     """
     n_templates = max(len(ranks.rank) - dim, 0)
-    shorter, longer = np.empty(n_templates, np.int64), np.empty(n_templates, np.int64)
-    shorter[:], longer[:] = 0, 0
+    shorter, longer = np.zeros(n_templates, np.int64), np.zeros(n_templates, np.int64)
     by_rank = np.empty(len(ranks.order) + 1, np.int64)
     words, matches = np.empty(len(ranks.rank), np.int64), np.empty(n_templates, np.int64)
     for first in range(0, n_templates, 63 - dim):

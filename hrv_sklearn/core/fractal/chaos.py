@@ -27,7 +27,7 @@ _EMBEDDING = 10  # values in a point of the orbit
 _STEPS_FOLLOWED = 20
 _FEWEST_NEIGHBOURS = 20
 
-_TURN = threading.Lock()  # Warning filters are global, so threads take turns.
+_WARNINGS_LOCK = threading.Lock()  # Warning filters are global, so threads take turns.
 
 
 def correlation_dimension(batch: IntervalBatch, dim: int) -> Floats:
@@ -37,7 +37,7 @@ def correlation_dimension(batch: IntervalBatch, dim: int) -> Floats:
 
 def hurst(batch: IntervalBatch) -> Floats:
     """The rescaled range's exponent, with the Anis–Lloyd–Peters correction. Gaps are closed up."""
-    with _TURN, warnings.catch_warnings(action="ignore"):  # About nolds's own imports.
+    with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):  # nolds warns on import.
         import nolds
 
         return _each_row(batch, partial(_hurst, nolds))
@@ -122,7 +122,7 @@ def _lyapunov(values: Floats) -> float:
 
 
 def _lag_and_period(values: Floats) -> tuple[int, int]:
-    """Where the autocorrelation falls by 1/e, or room runs out; and the spectrum's mean period."""
+    """The lag at which the autocorrelation has fallen by 1/e, if it fits, and the mean period."""
     n = len(values)
     spectrum = np.fft.rfft(values, 2 * n - 1)
     power = np.abs(spectrum[1:]) ** 2
@@ -154,9 +154,7 @@ def _mean_log_distances(orbit: Floats, period: int) -> Floats:
             if square > 0:
                 totals[step] += np.log(square) / 2
                 counts[step] += 1
-    for step in range(_STEPS_FOLLOWED):
-        totals[step] /= counts[step]
-    return totals
+    return totals / counts
 
 
 @kernel

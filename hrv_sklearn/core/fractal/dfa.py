@@ -38,13 +38,12 @@ def dfa(batch: IntervalBatch, smallest: int, largest: int) -> Floats:
 
 @kernel
 def fluctuations(values: Floats, smallest: int, largest: int, rounding: float) -> Floats:
-    """F(n) for each size: the pooled RMS residual of boxes that do not overlap; 0 for rounding.
+    """F(n) for each size: the pooled RMS residual of boxes that do not overlap.
 
-    These are the walks of ``pooled_residual``. But one is taken from every position, each in a
-    lane, and a size picks out those that begin its boxes.
+    It is 0 where it is mere rounding. The cumulative sums are those of ``pooled_residual``, but one
+    starts at every position, in SIMD lanes, and each size uses those at which its boxes begin.
     """
-    sums, starts = np.empty((largest + 1, 3)), np.empty(largest + 1, np.int64)
-    sums[:], starts[:] = 0, 0
+    sums, starts = np.zeros((largest + 1, 3)), np.zeros(largest + 1, np.int64)
     padded, walked = np.empty(len(values) + WIDTH), np.empty((3, WIDTH))
     for i in range(0, len(values) + 1, WIDTH):
         store(padded, i, load_padded(values, i))

@@ -53,8 +53,7 @@ def _log_fluctuations(values: Floats, size: int, rounding: float) -> Floats:
 
     Boxes with no residual are left out, as they would make every negative order 0.
     """
-    sums = np.empty(_N_ORDERS)
-    sums[:] = 0
+    sums = np.zeros(_N_ORDERS)
     count = 0
     for box in range(len(values) // size):
         rms = np.sqrt(pooled_residual(values, size, box * size, 1) / size)
@@ -81,15 +80,9 @@ def _describe_spectrum(exponents: Floats, cells: Floats) -> None:
     alpha = slope_of(tau)
     slopes = slope_of(exponents)
     bends = slope_of(slopes)
-    low, high, top = 0, 0, 0
-    squared_bends, squared_slopes = 0.0, 0.0
     for order in range(_N_ORDERS):
         spectrum[order] = (order - MAX_ORDER) * alpha[order] - tau[order]
-        low = order if alpha[order] < alpha[low] else low
-        high = order if alpha[order] > alpha[high] else high
-        top = order if spectrum[order] > spectrum[top] else top
-        squared_bends += bends[order] ** 2
-        squared_slopes += slopes[order] ** 2
+    low, high, top = alpha.argmin(), alpha.argmax(), spectrum.argmax()
     width = alpha[high] - alpha[low]
     cells[0] = width
     cells[1] = alpha[top]
@@ -97,5 +90,5 @@ def _describe_spectrum(exponents: Floats, cells: Floats) -> None:
     cells[3] = spectrum[high]
     cells[4] = spectrum[high] - spectrum[low]
     cells[5] = (alpha[top] - alpha[low]) / width if width > _ROUNDING else np.nan
-    cells[6] = squared_bends / (2 * MAX_ORDER + 2)
-    cells[7] = squared_slopes
+    cells[6] = (bends**2).sum() / (2 * MAX_ORDER + 2)
+    cells[7] = (slopes**2).sum()

@@ -45,9 +45,8 @@ def _count_lines(values: Floats, dim: int, squared_radius: float) -> tuple[Float
     run along such a row is the mirror image of a vertical line in the other half.
     """
     size = len(values) - dim + 1
-    diagonal, vertical = np.empty(size + 1), np.empty(size + 1)
-    by_lag, by_column = np.empty(size, np.int64), np.empty(size, np.int64)
-    diagonal[:], vertical[:], by_lag[:], by_column[:] = 0, 0, 0, 0
+    diagonal, vertical = np.zeros(size + 1), np.zeros(size + 1)
+    by_lag, by_column = np.zeros(size, np.int64), np.zeros(size, np.int64)
     distances, ended = np.empty(size), np.empty(size + 1, np.int64)
     for i in range(size):
         to_later = distances[: size - i - 1]

@@ -9,17 +9,17 @@ from hrv_sklearn.core.common.compiled import Booleans, Floats, kernel
 from hrv_sklearn.core.common.running import running_mean, running_median
 from hrv_sklearn.core.rhythm.breathing import is_breathing
 
-_MEDIAN_WINDOW = 11  # Both are those of Lipponen & Tarvainen 2019.
+_MEDIAN_WINDOW = 11  # This window and the next are those of Lipponen & Tarvainen 2019.
 _STEP_WINDOW = 91
 _LARGEST_STEP = 0.045  # of the local median: dense ectopic beats must not raise their own limits
 _SHARE_WINDOW = 301
-_MOST_RELIEF = 0.4  # how far limits fall where many intervals are spoiled ...
-_HALF_RELIEF_SHARE = 0.03  # ... and the spoiled share at which they fall half as far
+_MOST_RELIEF = 0.4  # Limits fall by up to this share where many intervals are spoiled.
+_HALF_RELIEF_SHARE = 0.03  # With this share of spoiled intervals, they fall half as far.
 _LONGEST_RUN = 8  # early beats in a row
 _BELOW_MEDIAN = 0.3  # of the drop's limit: the return from a long interval is no early beat
 _RECOVERED = 0.35  # A run ends when an interval is back within this share of its first drop.
-_MISSED_RISE = 0.6  # in local medians, as the next: more than the deepest breath gives
-_MISSED_LEVEL = 1.75
+_MISSED_RISE = 0.6  # local medians: a larger rise than the deepest breath gives
+_MISSED_LEVEL = 1.75  # local medians
 _PAUSE = 1.2  # local medians
 _LONGEST_FILLED = 10.0  # s
 
@@ -136,7 +136,7 @@ def _size(limit: _Limit, step: float, local: float) -> float:
 def _end_of_run(values: Floats, first: int, recovered: float, rebound: float) -> int:
     """The position after the interval that ends a run of short ones; ``first`` if none does."""
     for i in range(first + 1, first + 1 + _LONGEST_RUN):
-        if i == len(values) or np.isnan(values[i]):  # A lone short one's rebound is not seen.
+        if i == len(values) or np.isnan(values[i]):  # A gap or the end hides the rebound.
             return i if i == first + 1 else first
         if values[i] >= recovered:
             return i + 1 if values[i] - values[i - 1] > rebound else first

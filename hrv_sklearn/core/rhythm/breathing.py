@@ -7,28 +7,18 @@ context: breathing swings all the intervals around it, and comes again. Boosted 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers, kernel
-from hrv_sklearn.core.common.learned import ModelInputs, load_model
+from hrv_sklearn.core.common.learned import ModelInputs, input_columns, load_model
 from hrv_sklearn.core.common.statistics import count_and_mean, quantile, sort_with_order
+from hrv_sklearn.core.variability.time_domain import absolute_differences
 
 MODEL_FILE = "breathing-1.json"
 
-_NEIGHBOURS = 4  # on either side, that the model sees one by one
 _REACH = 24  # intervals on either side: two slow breaths
-_CYCLES = (3, 24)  # the beats in a breath
+_CYCLES = (3, 24)  # the fewest and the most beats in a breath
 _FLOOR = 0.01  # of an interval, so that no ratio rests on the rounding of a steady series
 _SURE_ARTEFACT = -3.0  # log-odds: a chance of 5% that it is breathing
 _FEWEST_BREATHING = 5  # intervals, to show that a stretch is deep breathing
-_MARGIN = 0.03  # by which one breath may go deeper than the others
-
-DESCRIPTORS = (
-    *(f"level_{lag}" for lag in range(-_NEIGHBOURS, _NEIGHBOURS + 1)),
-    *(f"step_{lag}" for lag in range(-2, 4)),
-    *(f"{name}_{lag}" for lag in (-1, 0, 1) for name in ("below", "above", "bend")),
-    *("range", "quartile_share", "median_step", "upper_step", "own_step", "suspect_share"),
-    *("correlation_1", "correlation_2", "least_correlation", "most_correlation", "cycle"),
-    *("repeat_distance", "swing_before", "swing_after"),
-)
-_N_DESCRIPTORS = len(DESCRIPTORS)
+_MARGIN = 0.03  # the share by which one breath may go deeper than the others
 
 
 def is_breathing(values: Floats, is_suspect: Booleans) -> Booleans:
@@ -47,9 +37,9 @@ def is_breathing(values: Floats, is_suspect: Booleans) -> Booleans:
 def _fit_among_breaths(
     values: Floats, is_suspect: Booleans, is_breath: Booleans, positions: Integers
 ) -> Booleans:
-    """Whether most suspects nearby are breathing, and that reaches the interval's length.
+    """Whether most suspects nearby are breathing, and the interval lies within their range.
 
-    To keep such an interval changes little. A missed beat would otherwise take its neighbours.
+    Keeping such an interval changes little, and spares the neighbours of a missed beat.
     """
     fits = np.empty(len(positions), np.bool_)
     for k, at in enumerate(positions):
@@ -67,10 +57,9 @@ def _fit_among_breaths(
 
 @kernel
 def describe(values: Floats, is_suspect: Booleans, positions: Integers) -> ModelInputs:
-    """The ``DESCRIPTORS``. All are of logarithms, so they do not depend on the heart rate."""
+    """The ``DESCRIPTORS``. They are taken of log intervals, so the heart rate does not matter."""
     table = np.empty((len(positions), _N_DESCRIPTORS), np.float32)
-    logs = np.empty(len(values) + 2 * _REACH)
-    logs[:] = np.nan
+    logs = np.full(len(values) + 2 * _REACH, np.nan)
     for i in range(len(values)):
         logs[i + _REACH] = np.log(values[i])
     for k in range(len(positions)):
@@ -84,45 +73,67 @@ def describe(values: Floats, is_suspect: Booleans, positions: Integers) -> Model
     return table
 
 
+_SHAPE = input_columns(
+    "deviation_back4 deviation_back3 deviation_back2 deviation_back1 deviation deviation_ahead1 "
+    "deviation_ahead2 deviation_ahead3 deviation_ahead4 difference_back2 difference_back1 "
+    "difference difference_ahead1 difference_ahead2 difference_ahead3 undershoot_back1 "
+    "overshoot_back1 curvature_back1 undershoot overshoot curvature undershoot_ahead1 "
+    "overshoot_ahead1 curvature_ahead1 amplitude relative_iqr median_difference upper_difference "
+    "relative_difference suspect_share"
+)
+
+
 @kernel
 def _describe_one(around: Floats, window: Floats, suspects: int, row: ModelInputs) -> None:
     """``around`` is centred on the interval; ``window`` is as long, but within the series."""
-    levels, steps = sort_with_order(window)[0], _ordered_steps(window)
+    levels, steps = sort_with_order(window)[0], sort_with_order(absolute_differences(window))[0]
     low, middle, high = quantile(levels, 0.08), quantile(levels, 0.5), quantile(levels, 0.92)
-    swing, large_step = high - low + _FLOOR, quantile(steps, 0.9) + _FLOOR
-    at = 0
-    for i in range(_REACH - _NEIGHBOURS, _REACH + _NEIGHBOURS + 1):
-        row[at] = (around[i] - middle) / swing
-        at += 1
-    for i in range(_REACH - 2, _REACH + 4):
-        row[at] = around[i] - around[i - 1]
-        at += 1
-    for i in range(_REACH - 1, _REACH + 2):
-        row[at], row[at + 1] = low - around[i], around[i] - high
-        row[at + 2] = (around[i] - (around[i - 1] + around[i + 1]) / 2) / swing
-        at += 3
-    row[at], row[at + 1] = swing, (quantile(levels, 0.75) - quantile(levels, 0.25)) / swing
-    row[at + 2], row[at + 3] = quantile(steps, 0.5) / swing, large_step / swing
-    row[at + 4] = (around[_REACH] - around[_REACH - 1]) / large_step
-    row[at + 5] = suspects / len(window)
-    _describe_cycles(window, low, high, row[at + 6 :])
-    row[at + 11] = _repeat_distance(around) / swing
-    for side in range(2):
-        half = sort_with_order(around[side * _REACH + side :][:_REACH])[0]
-        row[at + 12 + side] = quantile(half, 0.8) - quantile(half, 0.2)
+    amplitude, large_step = high - low + _FLOOR, quantile(steps, 0.9) + _FLOOR
+    before, own, after = around[_REACH - 1], around[_REACH], around[_REACH + 1]
+    row[_SHAPE.deviation_back4] = (around[_REACH - 4] - middle) / amplitude
+    row[_SHAPE.deviation_back3] = (around[_REACH - 3] - middle) / amplitude
+    row[_SHAPE.deviation_back2] = (around[_REACH - 2] - middle) / amplitude
+    row[_SHAPE.deviation_back1] = (before - middle) / amplitude
+    row[_SHAPE.deviation] = (own - middle) / amplitude
+    row[_SHAPE.deviation_ahead1] = (after - middle) / amplitude
+    row[_SHAPE.deviation_ahead2] = (around[_REACH + 2] - middle) / amplitude
+    row[_SHAPE.deviation_ahead3] = (around[_REACH + 3] - middle) / amplitude
+    row[_SHAPE.deviation_ahead4] = (around[_REACH + 4] - middle) / amplitude
+    row[_SHAPE.difference_back2] = around[_REACH - 2] - around[_REACH - 3]
+    row[_SHAPE.difference_back1] = before - around[_REACH - 2]
+    row[_SHAPE.difference] = own - before
+    row[_SHAPE.difference_ahead1] = after - own
+    row[_SHAPE.difference_ahead2] = around[_REACH + 2] - after
+    row[_SHAPE.difference_ahead3] = around[_REACH + 3] - around[_REACH + 2]
+    row[_SHAPE.undershoot_back1] = low - before
+    row[_SHAPE.undershoot] = low - own
+    row[_SHAPE.undershoot_ahead1] = low - after
+    row[_SHAPE.overshoot_back1] = before - high
+    row[_SHAPE.overshoot] = own - high
+    row[_SHAPE.overshoot_ahead1] = after - high
+    row[_SHAPE.curvature_back1] = (before - (around[_REACH - 2] + own) / 2) / amplitude
+    row[_SHAPE.curvature] = (own - (before + after) / 2) / amplitude
+    row[_SHAPE.curvature_ahead1] = (after - (own + around[_REACH + 2]) / 2) / amplitude
+    row[_SHAPE.amplitude] = amplitude
+    row[_SHAPE.relative_iqr] = (quantile(levels, 0.75) - quantile(levels, 0.25)) / amplitude
+    row[_SHAPE.median_difference] = quantile(steps, 0.5) / amplitude
+    row[_SHAPE.upper_difference] = large_step / amplitude
+    row[_SHAPE.relative_difference] = (own - before) / large_step
+    row[_SHAPE.suspect_share] = suspects / len(window)
+    _describe_cycles(window, low, high, row)
+    _describe_repeats(around, amplitude, row)
 
 
-@kernel
-def _ordered_steps(window: Floats) -> Floats:
-    sizes = np.empty(max(len(window) - 1, 0))
-    for i in range(len(sizes)):
-        sizes[i] = abs(window[i + 1] - window[i])
-    return sort_with_order(sizes)[0]
+_CYCLE = input_columns(
+    "autocorrelation_lag1 autocorrelation_lag2 autocorrelation_trough autocorrelation_peak "
+    "beats_per_breath",
+    after=_SHAPE,
+)
 
 
 @kernel
 def _describe_cycles(window: Floats, low: float, high: float, row: ModelInputs) -> None:
-    """The autocorrelation at lags 1 and 2, its least, and its first high peak with that lag."""
+    """The autocorrelation of the window, which is first clipped to its usual range."""
     centred = np.empty(len(window))
     for i in range(len(window)):
         centred[i] = low if window[i] < low else high if window[i] > high else window[i]
@@ -139,16 +150,22 @@ def _describe_cycles(window: Floats, low: float, high: float, row: ModelInputs) 
             continue
         correlation = total / (count + lag / 4) / variance  # Shrunk, so that the first peak wins.
         if lag <= 2:
-            row[lag - 1] = correlation
+            column = _CYCLE.autocorrelation_lag1 if lag == 1 else _CYCLE.autocorrelation_lag2
+            row[column] = correlation
         if lag >= _CYCLES[0] and least < 0 and correlation > most:
             most, cycle = correlation, lag
         least = min(least, correlation)
-    row[2], row[3], row[4] = least, most, cycle
+    row[_CYCLE.autocorrelation_trough] = least
+    row[_CYCLE.autocorrelation_peak] = most
+    row[_CYCLE.beats_per_breath] = cycle
+
+
+_REPEAT = input_columns("repeat_distance amplitude_before amplitude_after", after=_CYCLE)
 
 
 @kernel
-def _repeat_distance(around: Floats) -> float:
-    """How closely the interval and its two neighbours come again in another breath."""
+def _describe_repeats(around: Floats, amplitude: float, row: ModelInputs) -> None:
+    """How closely the interval and its neighbours recur, and how wide the swings beside it are."""
     closest = np.inf
     for other in range(1, len(around) - 1):
         distance = 0.0
@@ -156,4 +173,11 @@ def _repeat_distance(around: Floats) -> float:
             distance += abs(around[other + lag] - around[_REACH + lag])
         if abs(other - _REACH) >= _CYCLES[0] and distance < closest:
             closest = distance
-    return closest if closest < np.inf else np.nan
+    row[_REPEAT.repeat_distance] = closest / amplitude if closest < np.inf else np.nan
+    before, after = sort_with_order(around[:_REACH])[0], sort_with_order(around[_REACH + 1 :])[0]
+    row[_REPEAT.amplitude_before] = quantile(before, 0.8) - quantile(before, 0.2)
+    row[_REPEAT.amplitude_after] = quantile(after, 0.8) - quantile(after, 0.2)
+
+
+DESCRIPTORS = (*_SHAPE._fields, *_CYCLE._fields, *_REPEAT._fields)
+_N_DESCRIPTORS = len(DESCRIPTORS)

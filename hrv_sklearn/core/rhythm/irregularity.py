@@ -12,14 +12,10 @@ from hrv_sklearn.core.common.batch import (
     row_values,
 )
 from hrv_sklearn.core.common.compiled import Floats, kernel
-from hrv_sklearn.core.common.statistics import (
-    count_and_mean,
-    median,
-    quantile,
-    sort_with_order,
-)
+from hrv_sklearn.core.common.statistics import count_and_mean, median, quantile, sort_with_order
 from hrv_sklearn.core.entropy.sample_entropy import series_sample_entropy, switch_to_ranges
 from hrv_sklearn.core.rhythm.indicators import median_of_three
+from hrv_sklearn.core.variability.time_domain import absolute_differences
 
 _TOLERANCE = 30.0  # ms, in COSEn and in the comparison of medians
 _FEWEST_MATCHES = 5
@@ -69,7 +65,7 @@ def _cosen_of_rows(batch: IntervalBatch, longest_quadratic: int | None) -> Float
 
 @kernel
 def _radius_for_enough_matches(values: Floats) -> float:
-    """The search soon ends: only so many templates fit in a heart's range and stay apart."""
+    """The search looks quadratic, but ends early: few templates can all lie over 30 ms apart."""
     least, ends, count = np.full(_FEWEST_MATCHES, np.inf), np.empty(len(values), np.int64), 0
     for i in range(1, len(values)):
         if np.isnan(values[i - 1] + values[i]):
@@ -94,10 +90,7 @@ def relative_differences(batch: IntervalBatch) -> Floats:
     for row in range(row_count(batch)):
         values = row_values(batch, row)
         table[row, 0] = _normalised_rmssd(values)
-        sizes = differences(values, 1)
-        for i in range(len(sizes)):
-            sizes[i] = abs(sizes[i])
-        ordered, typical = sort_with_order(sizes)[0], median(values)
+        ordered, typical = sort_with_order(absolute_differences(values))[0], median(values)
         for quarter in range(1, 4):
             table[row, quarter] = quantile(ordered, quarter / 4) / typical
     return table

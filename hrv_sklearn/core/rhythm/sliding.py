@@ -10,9 +10,10 @@ from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
 def centred_means(
     indicators: Floats, positions: Integers, reaches: Integers
 ) -> NDArray[np.float32]:
-    """For each position and reach: the indicators' means, then 1 / sqrt(1 + the first's count).
+    """For each position and reach: the indicators' means, then the window's sparseness.
 
     ``indicators`` has one row for each indicator. Windows are cut off at the ends and skip NaN.
+    Sparseness is 1 / sqrt(1 + n), for n values of the first: it grows with the means' uncertainty.
     """
     n_kinds, length = indicators.shape
     totals, counts = np.empty((length + 1, n_kinds)), np.empty((length + 1, n_kinds))

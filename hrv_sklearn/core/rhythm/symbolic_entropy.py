@@ -52,7 +52,6 @@ def word_counter() -> Integers:
 def symbolic_entropy(batch: IntervalBatch) -> Floats:
     table, counts = nan_table(batch, 1), word_counter()
     for row in range(row_count(batch)):
-        table[row, 0] = word_entropy(
-            rate_words(row_values(batch, row), batch.rounding[row]), counts
-        )
+        words = rate_words(row_values(batch, row), batch.rounding[row])
+        table[row, 0] = word_entropy(words, counts)
     return table

@@ -14,8 +14,7 @@ def burg(
     even: EvenSeries, windows: Integers, rate: float, resolution: float, order: int, density: Floats
 ) -> Floats:
     """Add each window's density, times its samples, to its row; return each row's total of them."""
-    weights = np.empty(len(density))
-    weights[:] = 0
+    weights = np.zeros(len(density))
     for k in range(len(windows)):
         row, first, stop = windows[k, 0], windows[k, 1], windows[k, 2]
         values = np.empty(stop - first)
@@ -39,8 +38,7 @@ def fit_autoregression(values: Floats, order: int) -> tuple[Floats, float]:
     forward, backward = np.empty(len(values)), np.empty(len(values))
     for i in range(len(values)):
         forward[i] = backward[i] = values[i] - mean
-    coefficients = np.empty(order + 1)
-    coefficients[:] = 0
+    coefficients = np.zeros(order + 1)
     coefficients[0] = 1
     noise = variance = sd**2 * (count - 1) / count
     for m in range(1, order + 1):

@@ -1,4 +1,4 @@
-"""The Lomb–Scargle spectrum, which takes the beats where they are."""
+"""The Lomb–Scargle spectrum, which needs no resampling of the beats."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,7 @@ def lomb(
     interval, so that it integrates to the variance. Above half the heart rate it would only
     mirror what lies below, and is 0.
     """
-    weights = np.empty(len(density))
-    weights[:] = 0
+    weights = np.zeros(len(density))
     first = 0
     for k in range(len(windows)):
         row = windows[k, 0]
@@ -62,7 +61,7 @@ def long_lomb(
     resolution: float,
     density: Floats,
 ) -> Floats:
-    """The same for one row with long windows, in n log n."""
+    """As ``lomb``, for one row with long windows, in O(n log n) time."""
     is_valid = ~np.isnan(batch.values)
     times, intervals, detrended = batch.times[is_valid], batch.values[is_valid], detrended[is_valid]
     total = 0
@@ -97,8 +96,7 @@ def _add_periodogram(
     times: Floats, values: Floats, resolution: float, scale: float, density: Floats
 ) -> None:
     count, mean = count_and_mean(values)
-    sums = np.empty((2, len(density)), np.complex128)
-    sums[:] = 0
+    sums = np.zeros((2, len(density)), np.complex128)
     for i in range(len(times)):
         if values[i] == values[i]:
             turn = np.exp(2j * np.pi * resolution * (times[i] - times[0]))

@@ -11,7 +11,7 @@ _PAUSE = 3.0  # times the mean interval, which AF and deep breathing hardly ever
 def pause_statistics(batch: IntervalBatch) -> Floats:
     """The pauses' share of the variance over time, and the longest in seconds.
 
-    A pause that its ECG confirms is the heart's own, and does not count as one.
+    A pause that the ECG confirms is no lost beat, and is not counted.
     """
     table, values = nan_table(batch, 2), batch.values
     for row in range(row_count(batch)):

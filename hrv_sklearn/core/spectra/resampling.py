@@ -47,8 +47,7 @@ def resample(batch: IntervalBatch, rate: float) -> EvenSeries:
         if len(x) >= MIN_INTERVALS and (x[-1] - x[0]) * rate < MAX_SAMPLES:
             count, origins[row] = int((x[-1] - x[0] + TIME_TOLERANCE) * rate) + 1, x[0]
         offsets[row + 1] = offsets[row] + count
-    even = EvenSeries(np.empty(offsets[-1]), np.empty(offsets[-1]), offsets, origins)
-    even.weights[:] = 1
+    even = EvenSeries(np.empty(offsets[-1]), np.ones(offsets[-1]), offsets, origins)
     for row in range(row_count(batch)):
         first, stop = offsets[row], offsets[row + 1]
         if stop > first:
@@ -111,9 +110,8 @@ def _spline_slopes(x: Floats, y: Floats) -> Floats:
         rise_before, rise_after = (y[i] - y[i - 1]) / before, (y[i + 1] - y[i]) / after
         pivot = 2 * (before + after) - after * upper[i - 1]
         upper[i] = before / pivot
-        slopes[i] = (
-            3 * (after * rise_before + before * rise_after) - after * slopes[i - 1]
-        ) / pivot
+        right_side = 3 * (after * rise_before + before * rise_after)
+        slopes[i] = (right_side - after * slopes[i - 1]) / pivot
     last = _end_condition(after, before, rise_after, rise_before)
     span = before + after
     slopes[n - 1] = (last - span * slopes[n - 2]) / (before - span * upper[n - 2])

@@ -130,9 +130,9 @@ def _hop(length: int, settings: SpectrumSettings) -> int:
 
 
 def _of_windows(batch: IntervalBatch, settings: SpectrumSettings, length: int | None) -> Spectra:
-    """A window that is None or very long takes a batch of one row."""
+    """The mean spectrum of windows of ``length`` samples. If None or very long, pass one row."""
     rate = settings.rate
-    # In one window of a day, the slowest waves would swamp these two methods.
+    # In one window of a whole day, ULF would swamp the Lomb–Scargle and autoregressive spectra.
     even, detrended = _resampled(batch, settings, settings.ultra_low if length is None else 0.0)
     is_long = length is None or length > round(_LONGEST_SHARED * rate)
     if length is None or is_long:
@@ -180,7 +180,7 @@ def _resampled(
 def _windows(
     even: EvenSeries, length: int, hop: int, tail: bool
 ) -> tuple[Integers, Floats, Floats]:
-    """The row, first sample and stop of each window with data; ``covered``; ``left_out``."""
+    """The row, first sample and stop of each window with data, and two fields of ``Spectra``."""
     covered, left_out = np.empty(len(even.origins)), np.empty(len(even.origins))
     windows = np.empty((2 * len(covered) + len(even.values) // hop, 3), np.int64)
     count = 0

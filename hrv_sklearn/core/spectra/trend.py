@@ -38,7 +38,7 @@ def detrend(
     is_parted = (between > LONGEST_BRIDGED) | (np.diff(np.cumsum(is_join)[known]) > 0)
     for own in np.split(known, np.flatnonzero(is_parted) + 1):
         span = slice(own[0], own[-1] + 1)
-        detrended[span] -= values[own].mean()  # which also spares the solver's precision
+        detrended[span] -= values[own].mean()  # Centring also keeps the solver precise.
         if len(own) < _FEWEST:
             continue
         if rate is None:

@@ -36,7 +36,7 @@ def _taper(even: EvenSeries, windows: Integers, tapered: Floats, energies: Float
         if weight == 0:
             continue
         mean, energy = total / weight, 0.0
-        # Turning a point gives the cosine far faster than np.cos. A complex one compiles slowly.
+        # Rotating (x, y) gives the cosine far faster than np.cos. Complex numbers compile slowly.
         x, y, angle = 1.0, 0.0, 2 * np.pi / len(values)
         cosine, sine = np.cos(angle), np.sin(angle)
         for i in range(len(values)):

@@ -7,14 +7,10 @@ from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.variability.poincare import poincare
 
 
+@kernel
 def autonomic_indices(batch: IntervalBatch) -> Floats:
     """T / L, CSI = L / T, CVI = log10(L T) and L² / T, where T = 4 SD1 and L = 4 SD2."""
-    return _indices(batch, poincare(batch))
-
-
-@kernel
-def _indices(batch: IntervalBatch, axes: Floats) -> Floats:
-    table = nan_table(batch, 4)
+    table, axes = nan_table(batch, 4), poincare(batch)
     for row in range(len(table)):
         sd1, sd2, csi = axes[row, 0], axes[row, 1], axes[row, 2]
         table[row, 1], table[row, 3] = csi, 4 * sd2 * csi

@@ -10,7 +10,7 @@ from hrv_sklearn.core.common.statistics import (
     quantile,
     sort_with_order,
 )
-from hrv_sklearn.core.variability.histogram import fullest_bin, histogram
+from hrv_sklearn.core.variability.histogram import histogram
 from hrv_sklearn.core.variability.time_domain import variability
 
 MAD_TO_SD = 1.4826
@@ -84,7 +84,7 @@ def stress_index(batch: IntervalBatch) -> Floats:
         first, counts = histogram(values, STRESS_BINSIZE, batch.rounding[row])
         if len(counts) == 0 or highest - lowest <= batch.rounding[row]:
             continue
-        fullest, total = fullest_bin(counts)
+        fullest, total = counts.argmax(), counts.sum()
         mode = (first + fullest + 0.5) * STRESS_BINSIZE / 1000
         table[row, 0] = 100 * counts[fullest] / total / (2 * mode * (highest - lowest) / 1000)
     return table

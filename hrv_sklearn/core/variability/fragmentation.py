@@ -24,9 +24,10 @@ def fragmentation(batch: IntervalBatch) -> Floats:
     """
     table = nan_table(batch, 4)
     for row in range(row_count(batch)):
-        signs = _signs(differences(row_values(batch, row), 1), batch.rounding[row])
+        signs = differences(row_values(batch, row), 1)
         n_differences, n_neighbours, n_inflections = 0, 0, 0
         for i in range(len(signs)):
+            signs[i] = 0.0 if abs(signs[i]) <= batch.rounding[row] else np.sign(signs[i])
             n_differences += signs[i] == signs[i]
             if i > 0 and not np.isnan(signs[i] + signs[i - 1]):
                 n_neighbours += 1
@@ -40,14 +41,6 @@ def fragmentation(batch: IntervalBatch) -> Floats:
         table[row, 2] = (in_segments - in_long) / in_segments
         table[row, 3] = _runs(signs, -1.0, SHORTEST_ALTERNATION)[2] / n_differences
     return table
-
-
-@kernel
-def _signs(steps: Floats, rounding: float) -> Floats:
-    """Replace each difference by -1, 0 or 1, and keep NaN."""
-    for i in range(len(steps)):
-        steps[i] = 0.0 if abs(steps[i]) <= rounding else np.sign(steps[i])
-    return steps
 
 
 @kernel

@@ -18,8 +18,8 @@ from hrv_sklearn.core.common.compiled import Floats, kernel
 def gap_statistics(batch: IntervalBatch) -> Floats:
     """The share of time in gaps, the share of intervals that were rejected, and the seconds.
 
-    Time that was left out on purpose belongs to neither the gaps nor the recording. Filled values
-    close a gap only as far as they last: one in the place of five lost beats leaves four.
+    Time that was left out on purpose belongs to neither the gaps nor the recording. An interpolated
+    value covers only its own length: if it stands for five lost beats, four remain a gap.
     """
     table = nan_table(batch, 3)
     values, times, flags = batch.values, batch.times, batch.flags

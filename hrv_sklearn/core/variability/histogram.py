@@ -32,17 +32,6 @@ def histogram(values: Floats, binsize: float, rounding: float) -> tuple[int, Flo
 
 
 @kernel
-def fullest_bin(counts: Floats) -> tuple[int, float]:
-    """The position of the first fullest bin, and the total of all."""
-    fullest, most, total = 0, 0.0, 0.0
-    for k in range(len(counts)):
-        total += counts[k]
-        if counts[k] > most:
-            fullest, most = k, counts[k]
-    return fullest, total
-
-
-@kernel
 def geometry(batch: IntervalBatch, binsize: float) -> Floats:
     """TINN, its corners N and M, and the triangular index (Task Force 1996).
 
@@ -52,9 +41,9 @@ def geometry(batch: IntervalBatch, binsize: float) -> Floats:
     table = nan_table(batch, 4)
     for row in range(row_count(batch)):
         first, counts = histogram(row_values(batch, row), binsize, batch.rounding[row])
-        apex, total = fullest_bin(counts)
-        if total > 0:
-            table[row, 3] = total / counts[apex]
+        if len(counts) > 0:
+            apex = int(counts.argmax())
+            table[row, 3] = counts.sum() / counts[apex]
         if len(counts) > 1:
             left, right = _best_foot(counts, apex, -1), _best_foot(counts, apex, 1)
             table[row, 0] = (left + right) * binsize

@@ -7,17 +7,13 @@ from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.variability.time_domain import variability
 
 
+@kernel
 def poincare(batch: IntervalBatch) -> Floats:
     """SD1 = sqrt(SDSD² / 2), SD2 = sqrt(2 SDNN² - SDSD² / 2), SD2 / SD1 and the area π SD1 SD2.
 
     A negative radicand counts as 0 (Brennan, Palaniswami & Kamen 2001 give the formulas).
     """
-    return _ellipses(batch, variability(batch))
-
-
-@kernel
-def _ellipses(batch: IntervalBatch, spreads: Floats) -> Floats:
-    table = nan_table(batch, 4)
+    table, spreads = nan_table(batch, 4), variability(batch)
     for row in range(len(table)):
         sdnn, sdsd = spreads[row, 0], spreads[row, 2]
         if sdsd == sdsd:

@@ -25,13 +25,19 @@ def interval_statistics(batch: IntervalBatch) -> Floats:
 
 
 @kernel
+def absolute_differences(values: Floats) -> Floats:
+    sizes = differences(values, 1)
+    for i in range(len(sizes)):
+        sizes[i] = abs(sizes[i])
+    return sizes
+
+
+@kernel
 def difference_statistics(batch: IntervalBatch) -> Floats:
     """Mean, minimum and maximum of the absolute successive differences."""
     table = nan_table(batch, 3)
     for row in range(row_count(batch)):
-        sizes = differences(row_values(batch, row), 1)
-        for i in range(len(sizes)):
-            sizes[i] = abs(sizes[i])
+        sizes = absolute_differences(row_values(batch, row))
         table[row, 0] = count_and_mean(sizes)[1]
         table[row, 1], table[row, 2] = extremes(sizes)
     return table
