@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 
 import pandas as pd
 
@@ -147,8 +146,7 @@ def _ids(table: Labelled) -> Sequence[str | None]:
     if not cells[0]:
         raise at_line(table.lines[0], "its id is missing.", "Fill it in.")
     # People write an id once, or merge its cells, so an empty cell repeats the one above.
-    ids: list[str] = list(accumulate(cells, lambda above, cell: cell or above))
-    return ids
+    return list(pd.Series([cell or None for cell in cells], dtype=object).ffill())
 
 
 def _edge_column(table: Labelled) -> int | None:
