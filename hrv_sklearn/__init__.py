@@ -15,6 +15,8 @@ keep_old_addresses()
 if TYPE_CHECKING:
     from hrv_sklearn._public import *  # noqa: F403
     from hrv_sklearn._public import __all__ as __all__
+    from hrv_sklearn.features import *  # noqa: F403
+    from hrv_sklearn.preprocessing import *  # noqa: F403
 else:
 
     def __getattr__(name: str) -> Any:

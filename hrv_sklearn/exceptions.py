@@ -51,8 +51,7 @@ class InputError(ValueError):
 
     Examples
     --------
-    >>> from hrv_sklearn import TimeDomainFeatures
-    >>> from hrv_sklearn import InputError
+    >>> from hrv_sklearn import InputError, TimeDomainFeatures
     >>> try:
     ...     TimeDomainFeatures().fit({"ann": [800, 810], "bo": [72, 75]})
     ... except InputError as error:
