@@ -9,7 +9,6 @@ import pandas as pd
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.io._errors import check_length
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io._start_time import later
 from hrv_sklearn.series.types import Signal
 
 _BLANKED = 0.5  # s left out after a pause of unknown length, so that no interval spans it
@@ -61,13 +60,12 @@ class Segments(NamedTuple):
     """Where a file that stores its samples end to end has paused."""
 
     dates: dict[int, pd.Timestamp | None]
-    """When each segment began, by its first sample. That is negative if its start was cut off."""
+    """When each segment began, by its first sample."""
     rate: float
 
     @property
     def start_time(self) -> pd.Timestamp | None:
-        first = max((at for at in self.dates if at <= 0), default=0)
-        return later(self.dates.get(first), -first / self.rate)
+        return self.dates.get(0)
 
     def split(self, values: Floats, divider: int = 1) -> list[Block]:
         """The blocks of a channel that has one sample for each ``divider`` of the file's."""

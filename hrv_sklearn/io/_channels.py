@@ -5,7 +5,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hrv_sklearn.io._errors import OtherKindError, ReadError
-from hrv_sklearn.io._names import Fit, Sensor, find_name, fold, listed, sensor_fit, without_unit
+from hrv_sklearn.io._names import (
+    Fit,
+    Sensor,
+    described_sensor,
+    find_name,
+    fold,
+    listed,
+    sensor_fit,
+    without_unit,
+)
 from hrv_sklearn.io._request import Request
 
 _HEART = ("ecg", "ppg")
@@ -26,7 +35,7 @@ class Channel(NamedTuple):
         own = sensor_fit(self.label)
         if own.kind == "other" or own.fit >= Fit.MENTIONED:
             return own
-        return max([own, *map(sensor_fit, self.aliases)], key=lambda sensor: sensor.fit)
+        return max([own, *map(described_sensor, self.aliases)], key=lambda sensor: sensor.fit)
 
 
 def choose_channel(

@@ -26,7 +26,7 @@ def read_events(
     A table is CSV, a workbook or BIDS ``events.tsv``. It has a row for each span, a row each for
     a start and an end, or a row for each recording with columns such as ``rest_start`` and
     ``rest_end``. Marks are read from EDF+, BDF+, Biopac, LabChart, BrainVision, XDF, WFDB,
-    Empatica and FIT files.
+    Empatica, FIT, MindWare and Kubios files.
 
     Parameters
     ----------

@@ -39,10 +39,13 @@ _LEAD_OF_ECG = re.compile(r"\b(?:i{1,3}|av[rlf]|v[1-6]|la ra|ll ra|ll la|vx rl)\
 _PULSE_HINT = re.compile(r"pulse?|cardiac")
 _DERIVED = re.compile(  # These are computed from an ECG or a PPG, and often named after it.
     r"hr|hrv|bpm|heartrate|rate|rri?|ibi|peaks?|beats?|resp\w*|edr|status\d*|quality|sqi|markers?"
-    r"|trigger|events?|impedance|(?:ecg|ppg)to\w*"
+    r"|trigger|indicator|events?|impedance|(?:ecg|ppg)to\w*"
 )
 _OTHER_SENSOR = re.compile(
     r"acc\w*|gyro?\w*|eda|gsr|temp|temperature|spo2|sao2|mg|dps|e[emo]g\d*|flow|pressure"
+)
+_PHRASE_BREAK = re.compile(
+    r"[,;.:()\[\]]| (?:and|at|by|during|for|from|using|with) ", re.IGNORECASE
 )
 
 
@@ -154,6 +157,20 @@ def sensor_fit(name: str) -> Sensor:
     if any(map(_PULSE_HINT.fullmatch, words)):
         return Sensor("ppg", Fit.HINT)
     return Sensor(None, Fit.NONE)
+
+
+def described_sensor(text: str) -> Sensor:
+    """For a sentence: its first phrase that names a signal says whether it is from the heart.
+
+    ``Heart rate from the ECG`` is no ECG, but ``ECG, with the scanner's trigger`` is one.
+    """
+    if len(parse_name(text).words) <= 3:
+        return sensor_fit(text)
+    named = [sensor for sensor in map(sensor_fit, _PHRASE_BREAK.split(text)) if sensor.kind]
+    of_the_heart = [sensor for sensor in named if sensor.kind != "other"]
+    if not named or named[0].kind == "other":
+        return named[0] if named else Sensor(None, Fit.NONE)
+    return max(of_the_heart, key=lambda sensor: sensor.fit)
 
 
 def sensor_of(name: str) -> str | None:

@@ -36,6 +36,7 @@ def read_intervals(
         recognised by the content. An unknown name gives an error that lists them all.
     column : str or int, optional
         The column of intervals in a table: its name, a unique prefix, or its position from 0.
+        Likewise a channel of EDF, a segment of MindWare or a sample of Kubios.
     time : str, int or None, default="auto"
         The column of time stamps, in the same way. None reads a table without its times.
     unit : {"auto", "ms", "s"}, default="auto"

@@ -5,11 +5,13 @@ import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.inputs.intervals import UNITS
 from hrv_sklearn.io._errors import ReadWarning
 from hrv_sklearn.io.table.text import decode, is_binary, read_bytes, read_head
+from hrv_sklearn.io.table.workbook import open_workbook
 from hrv_sklearn.reshape.event_times import Zone as Zone
 from hrv_sklearn.reshape.event_times import check_zone
 from hrv_sklearn.series.checks import check_choice, check_positive
@@ -62,6 +64,11 @@ class Request:
         """The first lines of a text file, and nothing of a binary one."""
         is_text = self.encoding is not None or not is_binary(self.head)
         return decode(self.head, self.encoding, is_whole=False)[0] if is_text else ""
+
+    @cached_property
+    def workbook(self) -> Any:
+        """The file as a workbook, opened once for recognising it and for reading it."""
+        return open_workbook(read_bytes(self.path))
 
     @property
     def suffix(self) -> str:

@@ -1,11 +1,13 @@
 """Small files of each format, written from its description."""
 
 import io
+import itertools
 import json
 import struct
 import zipfile
 
 import numpy as np
+import pandas as pd
 
 RR = np.random.default_rng(0).normal(950, 80, 40).round()
 ENDS = np.cumsum(RR) / 1000
@@ -157,6 +159,88 @@ def zipped(**members):
     return buffer.getvalue()
 
 
+def kubios(*samples, separator=",", decimal=".", limits=None):
+    """The results of Kubios HRV 3. A sample is its beats' end times in s, and intervals in ms."""
+    limits = limits or [(ends[0] - rr[0] / 1000, ends[-1]) for ends, rr in samples]
+    spans = [
+        f"00:{a // 60:02.0f}:{a % 60:02.0f}-00:{b // 60:02.0f}:{b % 60:02.0f}" for a, b in limits
+    ]
+    rows = [
+        ["HRV ANALYSIS RESULTS - 13-Sep-2018 13:15:19"],
+        ["Kubios HRV Standard"],
+        ["Measurement date: 31/01/24 12:00:00"],
+        ["Data length: 00:05:00 (h:min:s)"],
+        [],
+        ["RR Interval Samples Selected for Analysis"],
+        ["  Sample limits (hh:mm:ss):", *spans, ""],
+        ["  Mean RR  (ms):", "707.5437", ""],
+        [],
+        ["RR INTERVAL DATA and SPECTRUM ESTIMATES", ""],
+        [
+            "",
+            *(cell for at in range(len(samples)) for cell in (f"SAMPLE {at + 1}", "", "", "")),
+            "",
+        ],
+        ["", *["RR Data", "", "FFT spectrum", ""] * len(samples), ""],
+        ["", *["Time", "RR interval", "Frequency", "PSD"] * len(samples), ""],
+        ["", *["(s)", "(s)", "(Hz)", "(ms^2/Hz)"] * len(samples), ""],
+    ]
+    for at in range(max(25, *(len(rr) for _, rr in samples))):
+        rows.append([""])
+        for ends, rr in samples:
+            rows[-1] += [f"{ends[at]:.3f}", f"{rr[at] / 1000:.3f}"] if at < len(rr) else ["", ""]
+            rows[-1] += [f"{at / 300:.3f}", f"{5942.2394 / (at + 1):.4f}"] if at < 25 else ["", ""]
+        rows[-1].append("")
+    lines = [
+        separator.join(f"{c.replace('.', decimal):>12}" for c in row).rstrip(" ") for row in rows
+    ]
+    return column(lines, "{}") + "\n"
+
+
+def mindware(*segments, sheet="IBI", filler=None, removed=0, settings=()):
+    """A workbook. A segment is its start and end in s, its event, and the values of its column."""
+    starts, ends, events, columns = zip(*segments, strict=True)
+    numbers = list(range(1, len(segments) + 1))
+    sheets = {
+        "HRV Stats": [
+            *settings,
+            ["Segment Number", *numbers],
+            ["Start Event", *events],
+            ["Start Time", *starts],
+            ["End Time", *ends],
+        ],
+        sheet: [numbers, *itertools.zip_longest(*columns, fillvalue=filler)],
+        "Editing Stats": [["Segment Number", *numbers], ["ECG : Seconds Removed", removed]],
+    }
+    return workbook(sheets)
+
+
+def workbook(sheets):
+    with pd.ExcelWriter(buffer := io.BytesIO()) as writer:
+        for name, rows in sheets.items():
+            table = pd.DataFrame(itertools.zip_longest(*rows), dtype=object).T
+            table.to_excel(writer, sheet_name=name, header=False, index=False)
+    return buffer.getvalue()
+
+
+def segment(start, end, event="", beats=ENDS):
+    """What MindWare writes for these beats."""
+    inside = beats[(beats > start) & (beats <= end)]
+    return start, end, event, np.rint(1000 * np.diff([start, *inside, end]))
+
+
+def old_acq(counts, markers):
+    """A file of AcqKnowledge 3.7, whose markers have no type. One ECG at 100 Hz."""
+    graph = struct.pack("<hiihhhd", 0, 38, 2000, 1, 0, 0, 10.0).ljust(2000, b"\0")
+    channel = struct.pack("<ih40s22x20sidd", 252, 1, b"ECG", b"mV", len(counts), 1.0, 0.0)
+    items = b"".join(
+        struct.pack("<i6xh", at, len(text)) + text.encode() + b"\0" for at, text in markers
+    )
+    headers = graph + channel.ljust(250, b"\0") + struct.pack("<5h", 1, 4, 0, 2, 2)
+    data = np.asarray(counts, "<i2").tobytes()
+    return headers + data + struct.pack("<2i", len(items), len(markers)) + items
+
+
 INTERVAL_TEXTS = {
     "ms": column(RR),
     "seconds": column(RR / 1000, "{:.3f}"),
@@ -179,6 +263,7 @@ INTERVAL_TEXTS = {
         np.r_[0, np.cumsum(RR)],
         np.r_[0, RR],
     ),
+    "kubios": kubios((ENDS, RR)),
     "beat times": column(np.r_[0, ENDS], "{:.3f}"),
 }
 """Each holds ``RR``."""

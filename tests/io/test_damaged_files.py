@@ -8,6 +8,7 @@ import edfio
 import numpy as np
 import pandas as pd
 import pytest
+import wfdb
 from numpy.testing import assert_allclose
 from scipy.io import savemat
 
@@ -28,6 +29,9 @@ from tests.io.samples import (
     fit,
     ishne,
     labchart,
+    mindware,
+    old_acq,
+    segment,
     xdf,
     zipped,
 )
@@ -47,6 +51,9 @@ FILES = {
     "fit": (read_intervals, fit([[800, 810], 1, [790], 2])),
     "npy": (read_intervals, saved(lambda file: np.save(file, np.c_[ENDS, RR]))),
     "xlsx": (read_intervals, saved(pd.DataFrame({"t": ENDS, "rr": RR}).to_excel)),
+    "mindware": (read_intervals, mindware(segment(0, 20), segment(20, 38))),
+    "acq": (read_signal, old_acq(RR, [(0, "Segment 1"), (20, "a")])),
+    "edf intervals": (read_intervals, edfio.Edf([edfio.EdfSignal(RR, 1, label="RR")]).to_bytes()),
     "edf": (read_signal, edfio.Edf([edfio.EdfSignal(RR, 20)]).to_bytes()),
     "bdf": (read_signal, edfio.Bdf([edfio.BdfSignal(RR, 20)]).to_bytes()),
     "apple watch": (read_signal, apple_watch(RR / 8).replace(".", ",").encode()),
@@ -109,3 +116,27 @@ def test_a_cut_file_never_ends_in_a_wrong_interval(write, name):
         assert_allclose(values, RR[: len(values)])
         n_read += 1
     assert n_read > 0
+
+
+BINARY = ["fit", "npy", "xlsx", "mindware", "acq", "edf", "bdf", "ishne", "parquet", "matlab"]
+
+
+@pytest.mark.parametrize("name", [*BINARY, "empatica zip"])
+def test_a_cut_binary_file_is_refused(write, name):
+    read, data = FILES[name]
+    read(write(data))
+    for length in {*np.linspace(0.3 * len(data), len(data) - 4, 12, dtype=int), len(data) - 48}:
+        with pytest.raises(ReadError):
+            read(write(data[: abs(length)]))
+
+
+@pytest.mark.parametrize("kind", ["16", "212"])
+def test_a_cut_wfdb_record_is_refused(tmp_path, kind):
+    described = {"fmt": [kind] * 2, "write_dir": str(tmp_path)}
+    wfdb.wrsamp("a", 100, ["mV"] * 2, ["II", "Resp"], np.c_[RR, -RR], **described)
+    data = (path := tmp_path / "a.dat").read_bytes()
+    assert len(read_signal(path)) == len(RR)
+    for length in (len(data) // 2, len(data) - 1, len(data) // len(RR)):
+        path.write_bytes(data[:length])
+        with pytest.raises(ReadError, match="truncated"):
+            read_signal(path)

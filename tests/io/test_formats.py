@@ -72,6 +72,22 @@ def test_fit_beat_times_in_hr_messages(write):
     assert rr.start_time == pd.Timestamp("1989-12-31", tz="UTC") + pd.Timedelta(10**9 + 0.5, "s")
 
 
+@pytest.mark.filterwarnings("ignore:.*mostly gaps")
+def test_fit_raw_bbi_with_its_flags(write):
+    """A word is 14 bits of ms, a bit for high confidence, and a bit for a gap."""
+
+    def run(second, *words):
+        data = struct.pack("<15H", *words, *[0xFFFF] * (15 - len(words)))
+        return fit_message(372, [(253, 0x86, struct.pack("<I", 10**9 + second)), (1, 0x84, data)])
+
+    good, gap = 1 << 14, 1 << 15
+    body = run(2, good + 900, good + 1100) + run(7, 1000, good + 950, gap + good + 3050)
+    body += run(9, good + 1010, good + 990) + run(41, good + 980, good + 1020)
+    rr = read_intervals(write(fit_file(body)))
+    assert_array_equal(rr.values, [900, 1100, np.nan, 950, np.nan, 1010, 990, np.nan, 980, 1020])
+    assert_allclose(rr.times[[3, 5, -1]], [3.95, 8.01, 41], atol=0.01)
+
+
 def test_fit_beat_intervals_and_laps(write):
     def run(second):
         times = struct.pack("<4H", 700, 800, 500, 0xFFFF)
@@ -122,7 +138,7 @@ def test_edf_plus(write, edf_plus):
     with pytest.raises(ReadError, match="truncated"):
         read_signal(write(edf_plus[:-10]), "ecg")
     with pytest.raises(ReadError, match="read_signal"):
-        read_intervals(path)
+        read_intervals(write(edf_plus))
 
 
 def test_discontinuous_edf_has_holes(write, edf_plus):

@@ -27,6 +27,7 @@ from tests.io.samples import (
     column,
     ishne,
     labchart,
+    old_acq,
     table,
     xdf,
     zipped,
@@ -103,6 +104,57 @@ def test_a_hypnogram_in_an_edf_of_its_own(write):
         ["W", 0, 60],
         ["N1", 60, 90],
     ]
+
+
+def edf_of_intervals(values, rate, label="RR", unit="ms"):
+    scale = 1000 if unit == "s" else 1
+    ranges = {"physical_range": (0, 4000 / scale), "digital_range": (0, 4000)}
+    rr = edfio.EdfSignal(values / scale, rate, label=label, physical_dimension=unit, **ranges)
+    ecg = edfio.EdfSignal(np.resize(WAVE, round(100 * len(values) / rate)), 100, label="ECG")
+    return edfio.Edf([ecg, rr]).to_bytes()
+
+
+@pytest.mark.parametrize(("rate", "label", "unit"), [(5, "HRV", "ms"), (250, "IBI", "s")])
+def test_edf_with_each_interval_at_its_beat(write, rate, label, unit):
+    values = np.zeros(50 * rate)
+    values[(rate * (ENDS + 6 * (np.arange(40) >= 20))).astype(int)] = RR
+    rr = read_intervals(write(edf_of_intervals(values, rate, label, unit)))
+    assert_allclose(rr.values, np.insert(RR, 20, np.nan))
+    assert rr.times[-1] == pytest.approx(ENDS[-1] + 6, abs=0.25)
+
+
+@pytest.mark.parametrize("rate", [4, 100])
+@pytest.mark.parametrize("lag", [0, 1], ids=["shown during", "shown afterwards"])
+def test_edf_with_intervals_that_are_held(write, rate, lag):
+    rr = np.r_[RR[:10], RR[9], RR[10:]]  # Two equal intervals make one run.
+    ends = np.cumsum(rr) / 1000
+    values = rr[np.searchsorted(ends, np.arange(2 * rate, 38 * rate) / rate) - lag]
+    found = read_intervals(write(edf_of_intervals(values, rate)))
+    first = list(rr).index(values[0]) + 1
+    assert len(found) > 35
+    assert_allclose(found.values, rr[first : first + len(found)])
+    assert_allclose(found.times, ends[first : first + len(found)] - 2, atol=1 / rate + 0.001)
+    values[20 * rate : 28 * rate] = values[20 * rate]  # The recorder has lost the beats.
+    found = read_intervals(write(edf_of_intervals(values, rate))).values
+    assert (np.isnan(found).any(), np.sum(np.diff(found) == 0)) == (True, 1)
+
+
+def test_edf_with_a_list_of_intervals_or_a_curve(write):
+    with pytest.warns(ReadWarning, match="list of 40 beats, which last 30 s of the file's 40 s"):
+        assert_allclose(read_intervals(write(edf_of_intervals(RR - 200, 1))).values, RR - 200)
+    for values, rate in ((np.interp(np.arange(152) / 4, ENDS, RR), 4), (np.repeat(RR, 2), 2)):
+        with pytest.raises(ReadError, match=f"a curve at {rate} Hz"):
+            read_intervals(write(edf_of_intervals(values, rate)))
+    with pytest.raises(ReadError, match="holds a waveform"):
+        read_intervals(write(edf_of_intervals(np.full(40, 15), 1, unit="/min")))
+
+
+def test_an_old_biopac_file_names_its_segments_only_by_their_text(write):
+    counts = np.arange(400)
+    path = write(old_acq(counts, [(0, "Segment 1"), (100, "stands"), (200, "Segment 2")]))
+    with pytest.warns(ReadWarning, match="2 blocks without the length of each pause"):
+        signal = read_signal(path)
+    assert_array_equal(signal.values, np.where((counts >= 200) & (counts < 250), np.nan, counts))
 
 
 def test_labchart_blocks_and_comments(write):
@@ -196,6 +248,59 @@ def test_bids_cardiac_is_an_ecg_only_if_the_sidecar_says_so(physio, tmp_path):
     assert read_signal(physio, sampling_rate=50)[0] == 5
 
 
+@pytest.mark.parametrize(
+    ("description", "sensor"),
+    [
+        ("continuous pulse measurement (processed: normalized, scan trigger extracted)", "ppg"),
+        ("cardiac signal from ECG electrodes, at a rate of 400 Hz", "ecg"),
+        ("heart rate in bpm, derived from the ECG", None),
+        ("continuous binary indicator variable of cardiac pulse (peak)", None),
+    ],
+)
+def test_bids_cardiac_is_what_its_description_begins_with(physio, description, sensor):
+    own = physio.with_name(physio.name.replace(".tsv.gz", ".json"))
+    own.write_text(json.dumps({"cardiac": {"Description": description}}))
+    for asked in ("ecg", "ppg"):
+        if asked == sensor:
+            assert read_signal(physio, asked)[0] == read_signal(physio)[0] == 5
+        else:
+            with pytest.raises(ReadError, match="matches none"):
+                read_signal(physio, asked)
+
+
+def brainvision(write, orientation, stated, share=1.0, last_marker=1):
+    data = np.c_[-WAVE, WAVE].astype("<f4").tobytes("F" if orientation == "VECTORIZED" else "C")
+    write(data[: int(share * len(data))], "a.eeg")
+    title = "Brain Vision Data Exchange Marker File, Version 1.0"
+    write(f"{title}\n[Marker Infos]\nMk1=Comment,a,{last_marker},1,0\n", "a.vmrk")
+    return write(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\n"
+        f"MarkerFile=a.vmrk\nDataFormat=BINARY\nDataOrientation={orientation}\n{stated}"
+        "NumberOfChannels=2\nSamplingInterval=10000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n"
+        "[Channel Infos]\nCh1=Cz,,1,uV\nCh2=ECG,,1,mV\n",
+        "a.vhdr",
+    )
+
+
+@pytest.mark.parametrize("orientation", ["VECTORIZED", "MULTIPLEXED"])
+def test_brainvision_is_checked_against_its_header(write, orientation):
+    whole = read_signal(brainvision(write, orientation, "DataPoints=400\n"))
+    assert_allclose(whole.values, WAVE, atol=1e-6)
+    with pytest.raises(ReadError, match="states 400 samples, and each channel holds 240"):
+        read_signal(brainvision(write, orientation, "DataPoints=400\n", 0.6))
+
+
+def test_brainvision_that_states_no_length(write):
+    for cut in ({"share": 0.601}, {"share": 0.6, "last_marker": 390}):
+        with pytest.raises(ReadError, match="truncated"):
+            read_signal(brainvision(write, "VECTORIZED", "", **cut))
+        with pytest.warns(ReadWarning, match="truncated"):
+            signal = read_signal(brainvision(write, "MULTIPLEXED", "", **cut))
+        assert_allclose(signal.values, WAVE[:240], atol=1e-6)
+    with pytest.warns(ReadWarning, match="no DataPoints"):
+        read_signal(brainvision(write, "VECTORIZED", "", 0.6))
+
+
 def test_brainvision_with_a_pause(write):
     header = write(
         "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\n"
@@ -236,6 +341,13 @@ def test_ishne(write):
     assert_array_equal([rr.start, *rr.values], [2, 800, 500, np.nan, 850])
 
 
+def test_ishne_calibration_pulses_are_no_beats(write):
+    marks = [(b"C", 0), (b"C", 200), (b"N", 200), (b"N", 160), (b"C", 90), (b"N", 90), (b"B", 170)]
+    beats = bytes(4) + b"".join(struct.pack("<cxH", *mark) for mark in marks)
+    rr = read_intervals(write(ishne(beats, mark=b"ANN  1.0")))
+    assert_array_equal([rr.start, *rr.values], [2, 800, np.nan, 850])
+
+
 def test_xdf(write):
     times = np.r_[:200, 300:500] / 100
     jitter = np.random.default_rng(0).normal(0, 0.002, 400)
@@ -263,6 +375,12 @@ def save_hdf5(path, variables):
             if isinstance(value, dict):
                 for field in value:
                     store(group.require_group(name), field, value[field])
+            elif np.asarray(value).dtype.kind == "O":
+                cells = file.require_group("#refs#")
+                for cell in value:
+                    store(cells, f"{name}{cell}", cell)
+                references = [[cells[f"{name}{cell}"].ref] for cell in value]
+                group.create_dataset(name, data=references, dtype=h5py.ref_dtype)
             elif (array := np.atleast_2d(value)).dtype.kind == "U":
                 group[name] = array.reshape(-1, 1).view(np.uint32).astype(np.uint16).T
                 group[name].attrs["MATLAB_class"] = np.bytes_("char")
@@ -297,6 +415,7 @@ def mat(request, tmp_path):
         {"ecg": WAVE, "ecg_fs": 250, "resp": WAVE[:40], "resp_fs": 25},
         {"data": {"ecg": {"v": WAVE, "fs": 250}, "resp": {"v": WAVE[:40], "fs": 25}}},
         {"data": np.c_[-WAVE, WAVE], "labels": ["RSP", "ECG"], "isi": 4, "isi_units": "ms"},
+        {"x": np.c_[-WAVE, WAVE], "labels": np.array(["Resp", "ECG"], object), "fs": 250},
     ],
     ids=lambda variables: " ".join(variables),
 )
@@ -342,6 +461,44 @@ def test_labchart_as_matlab(mat):
     assert_array_equal(signal.values, WAVE)
     assert_allclose(signal.times, np.r_[:200, 300:500] / 100)
     assert (signal.start_time, spans(path)) == (NOON, [["task", 3.5, -1]])
+
+
+def test_labchart_as_matlab_with_too_few_samples(mat):
+    path = mat(data=WAVE, datastart=[[1]], dataend=[[450]], titles=["ECG"], samplerate=[[100]])
+    with pytest.raises(ReadError, match="states 450 samples, and data has 400"):
+        read_signal(path)
+
+
+def test_labchart_as_matlab_with_a_matrix_for_each_block(mat):
+    first = {"data_block1": [-WAVE[:200], WAVE[:200]], "titles_block1": ["Flow", "ECG "]}
+    path = mat(
+        **first,
+        ticktimes_block1=np.arange(200) / 100,
+        data_block2=[4 * WAVE[200:] - 1],
+        scale_block2=[[0.25, 1]],
+        titles_block2=["ECG"],
+        ticktimes_block2=3 + np.arange(200) / 100,
+        comtick_block2=[51],
+        comtext_block2=["task"],
+    )
+    signal = read_signal(path)
+    assert_allclose(signal.values, WAVE, atol=1e-12)
+    assert_allclose(signal.times, np.r_[:200, 300:500] / 100)
+    assert (signal.sampling_rate, spans(path)) == (100, [["task", 3.5, -1]])
+    assert read_signal(path, "data_block1(1)") == read_signal(path, "flow")
+    assert read_signal(mat(**first), sampling_rate=50).sampling_rate == 50
+    with pytest.raises(ReadError, match="does not time its samples evenly"):
+        read_signal(mat(**first, ticktimes_block1=np.r_[:100, 200:300] / 100))
+
+
+def test_an_eeglab_data_set_gets_the_advice_to_export_it(mat):
+    fields = {"data": [-WAVE, WAVE], "times": np.arange(400.0), "icachansind": [1, 2, 3]}
+    fields |= {"nbchan": 2, "pnts": 400, "srate": 1000}
+    for variables in (fields, {"EEG": fields | {"data": "a.fdt"}}):
+        for read in (read_signal, read_intervals):
+            with pytest.raises(ReadError, match=r"EEGLAB data set.*Export it as EDF"):
+                read(mat(**variables))
+    assert read_signal(mat(EEG=fields), "data(2)")[1] == WAVE[1]
 
 
 def test_parquet(tmp_path):

@@ -3,10 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from pandas.testing import assert_frame_equal
 
+from hrv_sklearn import TimeDomainFeatures
 from hrv_sklearn.cli import main
-from hrv_sklearn.io import ReadError, read_events, read_intervals, read_metadata, read_signal
+from hrv_sklearn.io import (
+    ReadError,
+    ReadWarning,
+    read_events,
+    read_intervals,
+    read_metadata,
+    read_signal,
+)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +72,7 @@ BIDS = "bids/sub-01/func/sub-01_task-cuedSGT_run-01_physio.tsv.gz"
 BRAINVISION = "brainvision/sub-01_ses-eeg_task-rest_eeg.vhdr"
 
 
-@pytest.mark.filterwarnings("ignore:.*labchart.*mostly gaps")
+@pytest.mark.filterwarnings("ignore:.*labchart.*mostly gaps", "ignore:.*markers were moved")
 @pytest.mark.parametrize(
     ("name", "channel", "count", "rate", "first"),
     [
@@ -103,8 +112,7 @@ def test_hexoskin_and_beat_positions(data_dir):
         ("nsrdb/16265.atr", "1970-01-01 08:04:00"),
         ("exports/ishne/holter.ecg", "2019-08-09 10:05:00"),
         (f"exports/{BRAINVISION}", "2000-01-01 12:00:00"),
-        # Its segment began at 16:30:56.276, and the first 34,304 samples at 2 kHz were cut off.
-        ("exports/biopac/physio-5.0.1-c.acq", "2016-02-02 16:31:13.428+00:00"),
+        ("laboratory/physio-5.0.1.acq", "2016-02-02 16:30:56.276+00:00"),
     ],
 )
 def test_start_times(data_dir, name, start_time):
@@ -129,8 +137,41 @@ def test_marks_in_real_files(data_dir):
     assert comments.iloc[1].tolist() == ["Dia1", 2.69, 2.91]
     # The second block began at 15:57:43.125743, and the first at 15:34:45.691019.
     assert comments.set_index("phase")["start"]["OBE"] == pytest.approx(1377.434724 + 2.75)
-    markers = read_events(data_dir / "exports/biopac/physio-5.0.1-c.acq")
-    assert markers.iloc[-1].tolist()[:2] == ["Deep Breath 3", 39_228 / 2000]
+    markers = read_events(data_dir / "laboratory/physio-5.0.1.acq")
+    assert markers.iloc[-1].tolist()[:2] == ["Deep Breath 3", 73_532 / 2000]
+
+
+def test_a_biopac_file_whose_markers_begin_before_its_samples_gets_the_times_of_its_twin(data_dir):
+    twin, path = (
+        data_dir / "laboratory/physio-5.0.1.acq",
+        data_dir / "exports/biopac/physio-5.0.1-c.acq",
+    )
+    for read, assert_same in ((read_signal, assert_equal), (read_events, assert_frame_equal)):
+        with pytest.warns(ReadWarning, match=r"17\.152 s before its first sample"):
+            found = read(path)
+        assert_same(found, read(twin))
+
+
+@pytest.mark.parametrize(
+    ("name", "length"),
+    [
+        ("laboratory/physio-5.0.1.acq", 800_000),
+        ("laboratory/physio-5.0.1.acq", 1_372_000),
+        ("exports/biopac/physio-5.0.1-c.acq", 500_000),
+    ],
+)
+def test_a_cut_biopac_file_is_refused(data_dir, write, name, length):
+    with pytest.raises(ReadError, match="truncated"):
+        read_signal(write((data_dir / name).read_bytes()[:length], "a.acq"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{}, {"sheet": "IBI"}, {"format": "mindware"}])
+def test_mindware_gives_the_statistics_that_its_workbook_states(data_dir, options):
+    rr = read_intervals(data_dir / "laboratory/mindware.xlsx", **options)
+    found = TimeDomainFeatures(["nn_counter", "nn_mean", "rmssd", "nn50"]).fit_transform([rr])
+    assert_allclose(found.iloc[0], [62, 949.1290322580645, 61.04123841211977, 19])
+    assert_allclose([rr.start, rr.times[-1]], [0.83, 59.676])
 
 
 def test_flutter_is_no_interval(data_dir):

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def _signal(request: Request) -> Signal:
         channel = import_extra("bioread", "io").read(str(request.path), [at]).channels[at]
         if len(channel.data) != channel.point_count:
             raise ReadError("it holds other samples than its header states.", COPY_AGAIN)
-        segments = _segments(file)
+        segments = _segments(_markers(file, request), file.samples_per_second)
         blocks = segments.split(channel.data.astype(np.float64), channel.frequency_divider)
         if any(block.onset for block in blocks):
             request.note(
@@ -52,18 +53,31 @@ def _marks(request: Request) -> list[Mark]:
     with parsing("a Biopac file"), logged("bioread"):
         file = _headers(request)
         length = max(channel.point_count * channel.frequency_divider for channel in file.channels)
-        blocks = _segments(file).split(np.broadcast_to(0.0, length))
+        markers = _markers(file, request)
+        blocks = _segments(markers, file.samples_per_second).split(np.broadcast_to(0.0, length))
         return [
-            Mark(marker.text.strip() or marker.type, time_of_sample(_position(marker), blocks))
-            for marker in file.event_markers or []
+            Mark(marker.text.strip() or marker.type, time_of_sample(position, blocks))
+            for position, marker in markers
         ]
 
 
 def _headers(request: Request) -> Any:
-    file = import_extra("bioread", "io").read_headers(str(request.path))
-    # bioread passes over a header that it cannot read.
-    if file is None or (file.is_compressed and not file.channel_compression_headers):
+    """bioread passes over a header that it cannot read, and over one beyond the file's end."""
+    with request.path.open("rb") as stream:
+        reader = import_extra("bioread.reader", "io").Reader.read_headers(stream)
+        stopped_at, size = stream.tell(), stream.seek(0, io.SEEK_END)
+    if (file := reader.datafile) is None or (
+        file.is_compressed and not file.channel_compression_headers
+    ):
         raise ReadError("it is truncated, damaged or not a Biopac file.", COPY_AGAIN)
+    # The markers follow the samples, and without them the pauses cannot be seen.
+    parts = [*reader.marker_reader.all_headers[1:], *reader.channel_compression_headers]
+    ends = [reader.data_start_offset + reader.data_length]
+    ends += [header.offset + header.effective_len_bytes for header in parts]
+    if max(ends) > size or (file.event_markers is None and stopped_at >= size):
+        raise ReadError("it is truncated: it is shorter than its header states.", COPY_AGAIN)
+    if file.event_markers is None:
+        request.note("its markers cannot be read, so any segments are joined without their pauses.")
     return file
 
 
@@ -76,24 +90,41 @@ def _check_size(file: Any, at: int, request: Request) -> None:
             unpacked_size(stream.read(min(packed.compressed_data_len, n_left)))
         return
     pattern = math.lcm(*(channel.frequency_divider for channel in file.channels))
-    n_bytes = sum(channel.data_length for channel in file.channels)
-    if n_bytes > request.path.stat().st_size or pattern * len(file.channels) > _MAX_PATTERN:
-        raise ReadError("it is truncated or damaged: its header does not fit its size.", COPY_AGAIN)
+    if pattern * len(file.channels) > _MAX_PATTERN:
+        raise ReadError("it is damaged: the rates of its channels do not fit together.", COPY_AGAIN)
 
 
-def _position(marker: Any) -> int:
-    """In samples at the file's own rate. It is negative in a file whose beginning was cut off."""
-    return int((marker.sample_index + 2**31) % 2**32 - 2**31)
+def _markers(file: Any, request: Request) -> list[tuple[int, Any]]:
+    """Each marker with its position, in samples at the file's own rate."""
+    markers = file.event_markers or []
+    placed = [((marker.sample_index + 2**31) % 2**32 - 2**31, marker) for marker in markers]
+    # AcqKnowledge can save the markers as if the samples before its cursor had been cut off.
+    first = min([0, *(position for position, marker in placed if _begins_segment(marker))])
+    if first:
+        request.note(
+            f"its first segment is marked {-first / file.samples_per_second:g} s before its first "
+            "sample. All markers were moved, so that it begins there.",
+            "If the beginning really was cut off, its marks are that much too late, and its "
+            "start_time too early.",
+        )
+    return [(int(position - first), marker) for position, marker in placed]
 
 
-def _segments(file: Any) -> Segments:
+def _begins_segment(marker: Any) -> bool:
+    """Before AcqKnowledge 4 a marker has no type, and only its text tells."""
+    if marker.type_code is None:
+        return bool(re.match(r"\s*segment\s*\d", marker.text, re.IGNORECASE))
+    return bool(marker.type_code == _SEGMENT)
+
+
+def _segments(markers: list[tuple[int, Any]], rate: float) -> Segments:
     dates = {}
-    for marker in file.event_markers or []:
-        if marker.type_code == _SEGMENT:
+    for position, marker in markers:
+        if _begins_segment(marker):
             date = marker.date_created_utc
             is_set = date is not None and 1990 < date.year < 2200
-            dates[_position(marker)] = pd.Timestamp(date) if is_set else None
-    return Segments(dates, file.samples_per_second)
+            dates[position] = pd.Timestamp(date) if is_set else None
+    return Segments(dates, rate)
 
 
 FORMAT = Format(

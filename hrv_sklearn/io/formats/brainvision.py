@@ -11,7 +11,7 @@ import pandas as pd
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.io._blocks import Segments, join_blocks, time_of_sample
 from hrv_sklearn.io._channels import Channel, choose_channel
-from hrv_sklearn.io._errors import ReadError, check_length, parsing
+from hrv_sklearn.io._errors import COPY_AGAIN, ReadError, check_length, parsing
 from hrv_sklearn.io._marks import Mark
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import dated
@@ -38,9 +38,14 @@ def _main(path: Path) -> Path | None:
     return header if header is not None and header.is_file() else None
 
 
+def _setting(header: Path, key: str) -> str:
+    text = decode(read_bytes(header))[0]
+    found = re.search(rf"^{key} *=(.+)", text, re.MULTILINE | re.IGNORECASE)
+    return found[1].strip() if found else ""
+
+
 def _named_file(header: Path, key: str) -> Path | None:
-    found = re.search(rf"^{key}=(.+)", decode(read_bytes(header))[0], re.MULTILINE | re.IGNORECASE)
-    return header.parent / found[1].strip() if found else None
+    return header.parent / name if (name := _setting(header, key)) else None
 
 
 def _files(path: Path) -> list[Path]:
@@ -56,8 +61,10 @@ def _signal(request: Request) -> Signal:
         raw = _open(header)
         at = choose_channel([Channel(name) for name in raw.ch_names], request)
         check_length(raw.n_times, "samples")
+        markers = _markers(header)
+        _check_size(header, raw, markers, request)
         values = raw.get_data([at], verbose="error")[0] / raw.info["chs"][at]["range"]
-        segments = _segments(_markers(header), raw.info["sfreq"])
+        segments = _segments(markers, raw.info["sfreq"])
         return dated(join_blocks(segments.split(values), request), segments.start_time)
 
 
@@ -85,6 +92,36 @@ def _open(header: Path) -> Any:
     mne = import_extra("mne", "brainvision")
     with warnings.catch_warnings(action="ignore"):
         return mne.io.read_raw_brainvision(header, verbose="error")
+
+
+def _check_size(header: Path, raw: Any, markers: list[_Marker], request: Request) -> None:
+    """MNE takes the length from the file's size, whatever the header states.
+
+    A vectorized file holds one channel after another, so a wrong length mixes the channels up.
+    """
+    is_vectorized = _setting(header, "DataOrientation").upper() == "VECTORIZED"
+    stated = int(_setting(header, "DataPoints") or 0)
+    if stated > raw.n_times or (is_vectorized and 0 < stated < raw.n_times):
+        raise ReadError(
+            f"it is truncated or damaged: its header states {stated:,} samples, and each channel "
+            f"holds {raw.n_times:,}.",
+            COPY_AGAIN,
+        )
+    if stated:
+        return
+    frame = len(raw.ch_names) * (2 if raw.orig_format == "short" else 4)
+    is_binary = _setting(header, "DataFormat").upper() != "ASCII"
+    ends_early = is_binary and Path(raw.filenames[0]).stat().st_size % frame
+    if ends_early or any(marker.first > raw.n_times for marker in markers):
+        cause = "it is truncated: its data end within a sample, or before its last marker."
+        if is_vectorized:
+            raise ReadError(cause, COPY_AGAIN)
+        request.note(cause, COPY_AGAIN)
+    elif is_vectorized:
+        request.note(
+            "its header has no DataPoints, so it cannot be checked that the file is whole. If it "
+            "was cut, its channels are mixed up."
+        )
 
 
 def _markers(header: Path) -> list[_Marker]:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,16 +11,35 @@ import pandas as pd
 
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.inputs.intervals import as_intervals
 from hrv_sklearn.io._channels import Channel, choose_channel
-from hrv_sklearn.io._errors import COPY_AGAIN, ReadError, check_length, check_size, parsing
+from hrv_sklearn.io._errors import (
+    COPY_AGAIN,
+    OtherKindError,
+    ReadError,
+    check_length,
+    check_size,
+    holds_waveform,
+    parsing,
+)
 from hrv_sklearn.io._marks import Mark
+from hrv_sklearn.io._names import (
+    find_name,
+    fold,
+    listed,
+    mentions_intervals,
+    names_intervals,
+    parse_name,
+)
 from hrv_sklearn.io._request import Request
+from hrv_sklearn.io._sampled_intervals import intervals_from_channel
 from hrv_sklearn.io._start_time import dated, from_parts
 from hrv_sklearn.io.formats.format import Format
-from hrv_sklearn.series.types import Signal
+from hrv_sklearn.series.types import Intervals, Signal
 
 _BDF = b"\xffBIOSEMI"
 _ANNOTATIONS = (b"EDF Annotations", b"BDF Annotations")
+_FAROS = "hrv"  # the label of the intervals in files from Bittium's Faros recorders
 
 
 class _Records(NamedTuple):
@@ -40,14 +60,55 @@ def _signal(request: Request) -> Signal:
     with parsing("EDF or BDF"):
         records, edf = _open(request)
         channels = [Channel(signal.label, (signal.transducer_type,)) for signal in edf.signals]
-        signal = edf.signals[choose_channel(channels, request)]
-        check_length(signal.samples_per_data_record * records.number, "samples")
-        if signal.digital_min == signal.digital_max or signal.physical_min == signal.physical_max:
-            raise ReadError(f"the header gives {signal.label!r} no range, so it cannot be scaled.")
-        values, rate = signal.data, float(signal.sampling_frequency)
-        if edf.reserved.startswith(("EDF+D", "BDF+D")):
-            values = _with_holes(values, rate, _onsets(request.path, records))
+        values, rate = _samples(edf, choose_channel(channels, request), records, request)
         return dated(Signal(values, rate), _start_time(edf, request.head))
+
+
+def _intervals(request: Request) -> Intervals:
+    with parsing("EDF or BDF"):
+        records, edf = _open(request)
+        at = _interval_channel(edf.signals, request)
+        signal, (values, rate) = edf.signals[at], _samples(edf, at, records, request)
+        # Scaling leaves a stored 0 up to one step of the converter away from 0.
+        step = abs(np.ptp(signal.physical_range) / np.ptp(signal.digital_range))
+    if not (is_interval := values > step).any():
+        raise OtherKindError(f"its channel {signal.label!r} holds no intervals.")
+    unit = fold(signal.physical_dimension) if request.unit == "auto" else request.unit
+    unit = unit if unit in ("ms", "s") and fold(signal.label) != _FAROS else request.unit
+    in_ms = np.full(len(values), np.nan)
+    in_ms[is_interval] = as_intervals(values[is_interval], unit, prefix="").values
+    return dated(intervals_from_channel(in_ms, rate, request), _start_time(edf, request.head))
+
+
+def _interval_channel(signals: Sequence[Any], request: Request) -> int:
+    """By its label and its unit: ``RR`` in breaths a minute is the respiratory rate."""
+    labels = [signal.label for signal in signals]
+    if request.column is not None:
+        return find_name(request.column, labels, "column")
+    named = [
+        at
+        for at, (label, signal) in enumerate(zip(labels, signals, strict=True))
+        if (names_intervals(label) or mentions_intervals(label) or fold(label) == _FAROS)
+        and (not signal.physical_dimension or parse_name(signal.physical_dimension).unit)
+    ]
+    if len(named) > 1:
+        cause = f"several channels may hold the intervals: {listed(labels, named)}."
+        raise ReadError(cause, "Choose one with column=.", "column")
+    if not named:
+        raise holds_waveform()
+    return named[0]
+
+
+def _samples(edf: Any, at: int, records: _Records, request: Request) -> tuple[Floats, float]:
+    """A channel's physical values, and its rate."""
+    signal = edf.signals[at]
+    check_length(signal.samples_per_data_record * records.number, "samples")
+    if signal.digital_min == signal.digital_max or signal.physical_min == signal.physical_max:
+        raise ReadError(f"the header gives {signal.label!r} no range, so it cannot be scaled.")
+    values, rate = signal.data, float(signal.sampling_frequency)
+    if edf.reserved.startswith(("EDF+D", "BDF+D")):
+        values = _with_holes(values, rate, _onsets(request.path, records))
+    return values, rate
 
 
 def _marks(request: Request) -> list[Mark]:
@@ -135,11 +196,13 @@ def _with_holes(values: Floats, rate: float, onsets: Floats) -> Floats:
 FORMAT = Format(
     names=("edf", "bdf"),
     title="EDF, EDF+ and BDF",
-    reads="Each channel at its own rate, in physical units. The pauses of EDF+D are holes",
+    reads="Each channel at its own rate, in physical units. The pauses of EDF+D are holes. Or "
+    "the intervals in a channel such as `RR`",
     clock="The header, local",
     marked="Annotations",
     extra="io",
     recognise=_recognise,
+    intervals=_intervals,
     signal=_signal,
     marks=_marks,
 )

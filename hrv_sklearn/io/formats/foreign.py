@@ -22,6 +22,8 @@ class Foreign(NamedTuple):
 _AS_TEXT = "Export the values as text or CSV."
 _AS_EDF = "Export it as EDF."
 
+EEGLAB = Foreign("an EEGLAB data set", _AS_EDF, (".set", ".fdt"))
+
 FOREIGN = (
     Foreign(
         "LabChart's own format",
@@ -40,14 +42,18 @@ FOREIGN = (
         "In VU-DAMS, export the beats as text, or the ECG as EDF.",
         (".5fs", ".7fs", ".amsdata", ".amsdatai"),
     ),
-    Foreign("MindWare's own format", "In BioLab, export it as text or EDF.", (".mwi", ".mwx")),
+    Foreign(
+        "MindWare's own format",
+        "In BioLab, export it as text or EDF; or read the workbook of its analysis.",
+        (".mwi", ".mwx"),
+    ),
     Foreign(
         "Empatica's Avro",
         "Save its systolic peaks as a list of beat times.",
         (".avro",),
         b"Obj\x01",
     ),
-    Foreign("an EEGLAB data set", _AS_EDF, (".set", ".fdt")),
+    EEGLAB,
     Foreign("MNE's FIF", _AS_EDF, (".fif",)),
     Foreign("a Neuroscan or ANT recording", _AS_EDF, (".cnt",)),
     Foreign("GDF", _AS_EDF, (".gdf",), rb"GDF \d"),

@@ -38,7 +38,7 @@ _HEADER_BYTES = 522
 _LEADS = "- - X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI".split()  # noqa: SIM905
 _LEAD_FAULT = -32_768
 _BEAT = np.dtype([("label", "S1"), ("internal", "S1"), ("step", "<u2")])
-_NO_BEAT = (b"!", b"X")  # a time-out, which only counts samples, and an artefact
+_NO_BEAT = (b"!", b"X", b"C")  # a time-out, an artefact and a calibration pulse
 
 
 def _signal(request: Request) -> Signal:
@@ -114,7 +114,8 @@ def _start_time(header: dict[str, Any]) -> pd.Timestamp | None:
 FORMAT = Format(
     names=("ishne",),
     title="ISHNE Holter",
-    reads="Each lead in mV; or the beats of an annotation file, with a gap at each artefact",
+    reads="Each lead in mV; or the beats of an annotation file, with a gap at each artefact "
+    "or calibration pulse",
     clock="The header, local",
     recognise=lambda request: request.head.startswith((_ECG, _ANNOTATIONS)),
     intervals=_intervals,

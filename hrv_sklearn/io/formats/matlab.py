@@ -1,4 +1,4 @@
-"""MATLAB files: a user's own variables, and those that Biopac and LabChart export."""
+"""MATLAB files: a user's own variables, and those that Biopac exports."""
 
 import re
 from dataclasses import replace
@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_sklearn.io._blocks import Block, join_blocks, place_blocks
 from hrv_sklearn.io._channels import Channel, choose_channel
-from hrv_sklearn.io._errors import OtherKindError, ReadError, holds_waveform, parsing
-from hrv_sklearn.io._marks import Mark
+from hrv_sklearn.io._errors import OtherKindError, ReadError, holds_waveform
 from hrv_sklearn.io._names import (
     find_name,
     listed,
@@ -20,8 +18,9 @@ from hrv_sklearn.io._names import (
     parse_name,
 )
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io._start_time import DAY, dated, from_day_number
+from hrv_sklearn.io.formats.foreign import EEGLAB
 from hrv_sklearn.io.formats.format import Format
+from hrv_sklearn.io.formats.matlab_labchart import is_labchart, labchart_marks, labchart_signal
 from hrv_sklearn.io.formats.matlab_variables import Variables, read_variables
 from hrv_sklearn.io.table.arrays import as_columns, table_from_arrays
 from hrv_sklearn.io.table.intervals import intervals_from_table
@@ -31,7 +30,7 @@ from hrv_sklearn.series.types import Intervals, Signal
 
 _RATE = re.compile(r"fs|sr|srate|sfreq|fsamp(le)?|sampl(e|ing)?(rate|freq(uency)?)")
 _LABELS = ("labels", "label", "titles", "channels", "channelnames", "names")
-_LABCHART = {"data", "datastart", "dataend", "titles", "samplerate"}
+_EEGLAB = {"nbchan", "pnts", "srate"}
 _FEWEST = 3  # values in a series
 _MOST_COLUMNS = 512
 
@@ -47,9 +46,9 @@ def _recognise(request: Request) -> bool:
 
 
 def _signal(request: Request) -> Signal:
-    variables = read_variables(request)
-    if variables.keys() >= _LABCHART:
-        return _labchart_signal(variables, request)
+    variables = _variables(request)
+    if is_labchart(variables):
+        return labchart_signal(variables, request)
     series = _series(variables)
     names = [name for name in series if not _is_time(name, request)]
     name = names[choose_channel([Channel(name, (_leaf(name),)) for name in names], request)]
@@ -58,8 +57,8 @@ def _signal(request: Request) -> Signal:
 
 
 def _intervals(request: Request) -> Intervals:
-    variables = read_variables(request)
-    if variables.keys() >= _LABCHART:
+    variables = _variables(request)
+    if is_labchart(variables):
         raise holds_waveform()
     series = _series(variables)
     names = list(series)
@@ -77,6 +76,14 @@ def _intervals(request: Request) -> Intervals:
         raise ReadError(cause, "Choose one with column=.", "column")
     own = replace(request, column=None if request.column is None else 0)
     return intervals_from_table(_table(variables, series, chosen[0], request), own)
+
+
+def _variables(request: Request) -> Variables:
+    """An EEGLAB data set is refused, unless a row of its samples is named, as in ``data(33)``."""
+    variables = read_variables(request)
+    if set(map(_leaf, variables)) >= _EEGLAB and "data" not in str(request.channel):
+        raise EEGLAB.error()
+    return variables
 
 
 def _leaf(name: str) -> str:
@@ -151,49 +158,6 @@ def _spellings(name: str) -> tuple[str, ...]:
     return (parsed.joined.removesuffix("hz"), *parsed.words)
 
 
-def _labchart_signal(variables: Variables, request: Request) -> Signal:
-    at = choose_channel([Channel(str(title)) for title in variables["titles"]], request)
-    with parsing("a LabChart export"):
-        blocks = list(_labchart_blocks(variables, at).values())
-        if not blocks:
-            raise ReadError(f"its channel {str(variables['titles'][at])!r} holds no samples.")
-        start = variables.get("blocktimes", np.zeros(1)).flat[0]
-        return dated(join_blocks(blocks, request), from_day_number(float(start)))
-
-
-def _labchart_blocks(variables: Variables, channel: int) -> dict[int, Block]:
-    """``data`` holds every channel of every block end to end. An empty one starts at -1."""
-    data, dates = variables["data"].ravel(), variables.get("blocktimes")
-    blocks = {}
-    for at, first in enumerate(variables["datastart"][channel].astype(np.int64).tolist()):
-        if first > 0:
-            values = data[first - 1 : int(variables["dataend"][channel, at])].astype(np.float64)
-            if "scaleunits" in variables:  # 16-bit counts
-                values += variables["scaleoffset"][channel, at]
-                values *= variables["scaleunits"][channel, at]
-            onset = None if dates is None else round(float(dates.flat[at] - dates.flat[0]) * DAY, 4)
-            blocks[at] = Block(values, float(variables["samplerate"][channel, at]), onset)
-    return blocks
-
-
-def _marks(request: Request) -> list[Mark]:
-    """LabChart's comments. A row of ``com`` is a channel, a block, a tick, a type and a text."""
-    variables = read_variables(request)
-    if not variables.keys() >= {*_LABCHART, "com", "comtext", "tickrate"}:
-        return []
-    with parsing("a LabChart export"):
-        blocks = _labchart_blocks(variables, int((variables["datastart"] > 0).sum(axis=1).argmax()))
-        onsets = dict(zip(blocks, place_blocks(list(blocks.values())), strict=True))
-        return [
-            Mark(
-                str(variables["comtext"][text - 1]),
-                onsets[block - 1] + tick / float(variables["tickrate"].flat[block - 1]),
-            )
-            for _, block, tick, _, text in variables["com"].astype(np.int64).tolist()
-            if block - 1 in onsets
-        ]
-
-
 FORMAT = Format(
     names=("matlab",),
     title="MATLAB `.mat`, 7.3 too",
@@ -205,5 +169,5 @@ FORMAT = Format(
     recognise=_recognise,
     intervals=_intervals,
     signal=_signal,
-    marks=_marks,
+    marks=lambda request: labchart_marks(read_variables(request), request),
 )

@@ -25,6 +25,7 @@ _NUMBERS = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)  # the other types, with
 _PLAIN_CLASSES = range(4, 16)  # of array: text, sparse, and each kind of number
 _SPARSE, _COMPLEX = 5, 0x800
 _DEEPEST = 4  # structs within structs
+_MOST_LABELS = 1024  # in a cell array, and letters in each
 
 
 def read_variables(request: Request) -> Variables:
@@ -101,7 +102,7 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
 
 
 def _from_hdf5(file: Any) -> Iterator[tuple[str, NDArray[Any]]]:
-    """HDF5 holds each array transposed, and each letter as a number."""
+    """HDF5 holds each array transposed, each letter as a number, and a cell as references."""
     datasets: dict[str, Any] = {}
     file.visititems(
         lambda name, item: datasets.update({name: item} if hasattr(item, "dtype") else {})
@@ -109,17 +110,41 @@ def _from_hdf5(file: Any) -> Iterator[tuple[str, NDArray[Any]]]:
     own = {
         name: dataset
         for name, dataset in datasets.items()
-        if not name.startswith("#")
-        and dataset.dtype.kind in "fiu"
-        and dataset.ndim in (1, 2)
-        and "MATLAB_empty" not in dataset.attrs
-        and "MATLAB_object_decode" not in dataset.attrs
-        and not (dataset.external or dataset.is_virtual)  # which would read other files
+        if not name.startswith("#") and dataset.dtype.kind in "fiuO" and _is_plain(dataset)
     }
     check_size(sum(dataset.nbytes for dataset in own.values()))
     for name, dataset in own.items():
         check_length(dataset.size, "samples")
-        array = np.atleast_2d(dataset[()].T)
-        if dataset.attrs.get("MATLAB_class") in (b"char", "char"):
-            array = np.array(["".join(map(chr, row)).strip("\0 ") for row in array.tolist()])
-        yield name.replace("/", "."), array
+        if dataset.dtype.kind != "O":
+            array = _text(dataset) if _is_text(dataset) else np.atleast_2d(dataset[()].T)
+            yield name.replace("/", "."), array
+        elif (labels := _labels(file, dataset)) is not None:
+            yield name.replace("/", "."), labels
+
+
+def _is_plain(dataset: Any) -> bool:
+    return (
+        dataset.ndim in (1, 2)
+        and "MATLAB_empty" not in dataset.attrs
+        and "MATLAB_object_decode" not in dataset.attrs
+        and not (dataset.external or dataset.is_virtual)  # which would read other files
+    )
+
+
+def _is_text(item: Any) -> bool:
+    return item.attrs.get("MATLAB_class") in (b"char", "char")
+
+
+def _text(dataset: Any) -> NDArray[np.str_]:
+    rows = np.atleast_2d(dataset[()].T).tolist()
+    return np.array(["".join(map(chr, row)).strip("\0 ") for row in rows])
+
+
+def _labels(file: Any, cell: Any) -> NDArray[np.str_] | None:
+    """The texts of a cell array; None if it holds anything else, or too much to be labels."""
+    if cell.size > _MOST_LABELS or import_extra("h5py", "io").check_ref_dtype(cell.dtype) is None:
+        return None
+    items = [file[reference] for reference in cell[()].flat]
+    if not all(_is_text(item) and item.size <= _MOST_LABELS for item in items):
+        return None
+    return np.array(["".join(_text(item)) if _is_plain(item) else "" for item in items])

@@ -1,15 +1,25 @@
 """A WFDB record, given by its name or by any of its files."""
 
+import math
 import re
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.io._channels import Channel, choose_channel
-from hrv_sklearn.io._errors import OtherKindError, ReadError, check_length, parsing, within
+from hrv_sklearn.io._errors import (
+    COPY_AGAIN,
+    OtherKindError,
+    ReadError,
+    check_length,
+    parsing,
+    within,
+)
 from hrv_sklearn.io._marks import Mark
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import dated
@@ -27,6 +37,8 @@ from hrv_sklearn.series.types import Intervals, Signal
 BEAT_SUFFIXES = (".atr", ".qrsc", ".qrs", ".ecg", ".ari", ".ann", ".gqrs", ".wqrs", ".sqrs")
 """Annotation files that may hold beats, with those that people have audited first."""
 
+# The bits that a sample needs in each storage format. Compressed formats have no fixed size.
+_BITS = {8: 8, 80: 8, 310: 10, 311: 10, 212: 12, 16: 16, 61: 16, 160: 16, 24: 24, 32: 32}
 _NOT_ANNOTATIONS = (".hea", ".dat", ".mat")
 _STAND_ALONE = (".txt", ".csv", ".tsv", ".xlsx", ".npy", ".edf", ".bdf", ".gz", ".parquet", ".acq")
 _NUMBERS = re.compile(rb"(?:[^\x00-\x08\n]*\n){0,20}?(?:[-+\d.,;:eE \t\r]*\d[ \t\r]*\n){2}")
@@ -126,8 +138,23 @@ def _signal(request: Request) -> Signal:
         files = getattr(header, "file_name", None)  # A record in segments has none of its own.
         if files and not (record.parent / files[at]).is_file():
             raise OtherKindError(f"this record's waveform, {files[at]}, is not beside its header.")
+        for part in filter(None, getattr(header, "segments", [header])):
+            _check_sizes(part, record.parent)
         read = wfdb.rdrecord(str(record), channels=[at], smooth_frames=False)
         return dated(Signal(read.e_p_signal[0], own.rate * read.samps_per_frame[0]), own.start_time)
+
+
+def _check_sizes(header: Any, folder: Path) -> None:
+    """The library fills up some truncated files with copies of their first samples."""
+    bits: Counter[str] = Counter()
+    for at, name in enumerate(header.file_name or []):
+        bits[name] += _BITS.get(int(header.fmt[at]), 0) * (header.samps_per_frame[at] or 1)
+    for name, per_frame in bits.items():
+        offset = header.byte_offset[header.file_name.index(name)] or 0
+        stated = offset + math.ceil(per_frame * (header.sig_len or 0) / 8)
+        if (file := folder / name).is_file() and (size := file.stat().st_size) < stated:
+            cause = f"it is truncated: its header states {stated:,} bytes, and {name} has {size:,}."
+            raise ReadError(cause, COPY_AGAIN)
 
 
 @contextmanager

@@ -3,8 +3,7 @@
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io.formats.format import Format
 from hrv_sklearn.io.table.events import marks_from_table
-from hrv_sklearn.io.table.text import read_bytes
-from hrv_sklearn.io.table.workbook import WORKBOOK_MARKS, read_sheets
+from hrv_sklearn.io.table.workbook import WORKBOOK_MARKS, sheets_of
 
 
 def is_workbook(request: Request) -> bool:
@@ -19,6 +18,6 @@ FORMAT = Format(
     marked="A table of events",
     extra="io",
     recognise=is_workbook,
-    sheets=lambda request: read_sheets(read_bytes(request.path), request.sheet),
+    sheets=lambda request: sheets_of(request.workbook, request.sheet),
     marks=marks_from_table,
 )

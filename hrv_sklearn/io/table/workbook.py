@@ -23,14 +23,21 @@ _DAY_ZERO = pd.Timestamp("1899-12-31")  # A time of day that passes midnight lan
 
 
 def read_sheets(data: bytes, sheet: str | int | None) -> Iterator[tuple[str, list[Row]]]:
-    """The name and rows of the sheet that is asked for, or of each visible one with content."""
+    return sheets_of(open_workbook(data), sheet)
+
+
+def open_workbook(data: bytes) -> Any:
     calamine = import_extra("python_calamine", "io")
     with parsing("a workbook"):
         data = _checked_archive(data) if data.startswith(b"PK") else data
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
+        return calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+
+def sheets_of(book: Any, sheet: str | int | None) -> Iterator[tuple[str, list[Row]]]:
+    """The name and rows of the sheet that is asked for, or of each visible one with content."""
+    names = book.sheet_names
     if sheet is None:
-        visible = calamine.SheetVisibleEnum.Visible
+        visible = import_extra("python_calamine", "io").SheetVisibleEnum.Visible
         names = [about.name for about in book.sheets_metadata if about.visible == visible]
     else:
         names = [names[find_name(sheet, names, "sheet")]]
