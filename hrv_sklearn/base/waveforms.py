@@ -8,7 +8,7 @@ import pandas as pd
 
 from hrv_sklearn.base.findings import warn
 from hrv_sklearn.core.common.batch import CONFIRMED, MARGIN, MIN_ROUNDING
-from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.waveform import Beats, Waveform
 from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
@@ -162,7 +162,7 @@ def _as_recording(signal: Signal, kind: str) -> Recording:
         stamps, rate = np.empty(0), float(signal.sampling_rate or 0)
         found, remedy = "its sampling rate is", "Give it in Hz: samples per second."
     else:
-        stamps, rate = _rising_stamps(signal.stamps)
+        stamps, rate = _rising_stamps(signal.stamps, signal.joins)
         found, remedy = "its time stamps give", _IN_SECONDS
     if not _LOWEST_RATES[kind] * 0.99 <= rate <= _HIGHEST_RATE:
         raise ValueError(
@@ -172,13 +172,15 @@ def _as_recording(signal: Signal, kind: str) -> Recording:
     return Recording(Waveform(values, stamps, rate), *clock, seconds_left_out(signal))
 
 
-def _rising_stamps(given: Floats) -> tuple[Floats, float]:
+def _rising_stamps(given: Floats, joins: Integers | None) -> tuple[Floats, float]:
     """The stamps from 0 and strictly rising, and their usual rate."""
     with np.errstate(over="ignore"):
         stamps = given - given[0]
         np.round(stamps, 6, out=stamps)  # What is finer is the rounding of a Unix time.
     with np.errstate(invalid="ignore"):
         steps = np.diff(stamps)
+    if joins is not None:  # The spans of a pooled phase may lie any time apart.
+        steps[joins - 1] = steps[joins - 1].clip(max=_LONGEST_JUMP)
     at = int(steps.argmax())
     if not steps[at] <= _LONGEST_JUMP:
         raise ValueError(

@@ -15,8 +15,8 @@ LEAST_JUDGED = 0.5  # If less of a waveform can be judged, the rest may well hav
 _CLEANERS = ("adaptive", "median", "range")
 _CONSTANTS = {"true": True, "false": False, "none": None}
 _STATUS = (
-    "exit status: 0 if no recording failed (skipped files do not count), 1 if some did, 2 if "
-    "nothing was done."
+    "exit status: 0 if no recording failed (skipped files do not count), 1 if some did or an "
+    "output other than the table could not be written, 2 if nothing was done."
 )
 
 
@@ -130,6 +130,7 @@ def make_parser() -> argparse.ArgumentParser:
         "subject; gives one row for each recording and phase",
     )
     option("--no-pool", action="store_true", help="give each repeat of a phase its own row")
+    option("--wide", action="store_true", help="one row for each recording, with rmssd_rest etc.")
     option("--duration", type=float, metavar="SECONDS", help="give each window this long a row")
     option("--step", type=float, metavar="SECONDS", help="from one window's start to the next")
     option("--report", **_FILE, help="write an .html report on each recording's quality")

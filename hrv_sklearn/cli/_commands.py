@@ -48,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _features(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.cohort._layout import define_columns, widen
     from hrv_sklearn.cohort._presets import feature_sets
     from hrv_sklearn.io._write_table import as_csv
     from hrv_sklearn.reshape.phases import Cutting
@@ -63,11 +64,18 @@ def _features(arguments: argparse.Namespace) -> int:
     cutting = Cutting(arguments.duration, arguments.step, not arguments.no_pool)
     study = {"cutting": cutting, "events": arguments.events, "html": arguments.report}
     report = _run(arguments, transformer, [arguments.output], **study)
+    table, definitions = report.table, define_columns(report.table, transformer)
+    if arguments.wide:
+        table, definitions = widen(table, definitions, report.features)
     if arguments.output is None:
-        print(as_csv(report.table).replace("\r\n", "\n"), end="")
-    _write(report.table, arguments.output, arguments.quiet)
+        print(as_csv(table).replace("\r\n", "\n"), end="")
+    _write(table, arguments.output, arguments.quiet, definitions)
     if arguments.report is not None:
-        report.write_html(arguments.report, for_the_shell)
+        try:
+            report.write_html(arguments.report, for_the_shell)
+        except OSError as error:
+            _tell("error", f"{error} The table is complete.")
+            return SOME_FAILED
         if not arguments.quiet:
             _tell("wrote", f"{arguments.report}. Open it in a browser.")
     return SOME_FAILED if report.errors else 0
@@ -75,6 +83,7 @@ def _features(arguments: argparse.Namespace) -> int:
 
 def _afib(arguments: argparse.Namespace) -> int:
     from hrv_sklearn.afib._summary import split_episodes, summary_pipeline
+    from hrv_sklearn.cohort._layout import define_columns
     from hrv_sklearn.cohort._presets import beat_steps
 
     outputs = [arguments.output, arguments.episodes]
@@ -84,13 +93,13 @@ def _afib(arguments: argparse.Namespace) -> int:
     if least is None and arguments.kind in ("ecg", "ppg"):
         least = LEAST_JUDGED
     steps = beat_steps(arguments.kind, read_options(arguments))
-    report = _run(arguments, summary_pipeline(steps, least), outputs)
+    report = _run(arguments, pipeline := summary_pipeline(steps, least), outputs)
     burden, episodes = split_episodes(report.table)
     if arguments.output is None:
         print(burden.reset_index().to_string(index=False, float_format="{:.6g}".format))
     if not any(outputs) and len(episodes):
         print(f"\n{episodes.reset_index().to_string(index=False, float_format='{:.1f}'.format)}")
-    _write(burden, arguments.output, arguments.quiet)
+    _write(burden, arguments.output, arguments.quiet, define_columns(burden, pipeline))
     _write(episodes, arguments.episodes, arguments.quiet)
     return SOME_FAILED if report.errors else 0
 
@@ -143,11 +152,11 @@ def _run(
     return report
 
 
-def _write(table: Any, path: Path | None, quiet: bool) -> None:
+def _write(table: Any, path: Path | None, quiet: bool, definitions: Any = None) -> None:
     from hrv_sklearn.io._write_table import write_table
 
     if path is not None:
-        write_table(table, path)
+        write_table(table, path, definitions)
         if not quiet:
             _tell("wrote", f"{path}, with {len(table)} rows and {table.shape[1] + 1} columns.")
 

@@ -40,6 +40,8 @@ class Report:
     """For each row that did not fail, the position of its recording, and its phase."""
     starts: list[float]
     """When each of those rows starts; empty if the table has no column ``start``."""
+    features: list[Hashable]
+    """The table's columns that the transformer gave."""
 
     @cached_property
     def errors(self) -> dict[Hashable, Note]:

@@ -108,7 +108,7 @@ def run_cohort(
     recordings = list(zip(named, kept, outcomes, strict=True))
     owners = list(zip(good["owner"], good["phase"], strict=True))
     starts, skipped = good["start"].tolist() if has_start else [], dict(sorted(skipped.items()))
-    return Report(table, recordings, skipped, notes, findings, owners, starts)
+    return Report(table, recordings, skipped, notes, findings, owners, starts, list(features))
 
 
 def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hrv_sklearn.cohort._presets import feature_sets
 from hrv_sklearn.cohort._run import run_cohort
+from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.reshape.event_times import Zone
 from hrv_sklearn.reshape.phases import Cutting
 from hrv_sklearn.series.checks import check_flag
@@ -125,7 +126,10 @@ def feature_table(
         html=html,
     )
     if html is not None:
-        result.write_html(html)
+        try:
+            result.write_html(html)
+        except OSError as error:  # That must not cost the table.
+            result.notes.insert(0, ("", Problem(str(error))))
     result.warn()
     errors = {id_: f"{where}{problem}" for id_, (where, problem) in result.errors.items()}
     return (result.table, errors) if return_errors else result.table

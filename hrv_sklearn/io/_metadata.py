@@ -16,6 +16,7 @@ from hrv_sklearn.io.table.numbers import decimal_mark, is_missing, is_number, pa
 from hrv_sklearn.io.table.text import read_bytes
 
 _CODE = re.compile(r"0\d+|\+?\d{16,}")  # Digits that a float would change.
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 
 
 def read_metadata(
@@ -28,7 +29,8 @@ def read_metadata(
     """Read a table of subjects from CSV, a workbook or cardio's JSON.
 
     Titles above the header, and a row of totals, are left out. Columns that are named as ids, and
-    those with leading zeros, stay text; other columns of numbers become numbers.
+    those with leading zeros, stay text; other columns of numbers become numbers. A workbook's
+    dates, and dates written as 2024-03-01, become dates.
 
     Parameters
     ----------
@@ -85,8 +87,18 @@ def _as_frame(table: Labelled, request: Request) -> pd.DataFrame:
                 numbers = None
                 cause, remedy, *_ = error.problem
                 request.note(f"its column {name!r} stays text, because of {cause}", remedy)
-            columns[name] = pd.Series([c or None for c in cells]) if numbers is None else numbers
+            values = _as_dates(cells) if numbers is None and at not in ids else numbers
+            columns[name] = pd.Series([c or None for c in cells]) if values is None else values
     return pd.DataFrame(columns)
+
+
+def _as_dates(cells: list[str]) -> pd.Series | None:
+    """None unless all are ISO dates, as a workbook's are. 01/02/2024 could be either of two."""
+    present = [None if is_missing(cell) else cell for cell in cells]
+    if not any(present) or not all(map(_DATE.fullmatch, filter(None, present))):
+        return None
+    dates = pd.to_datetime(pd.Series(present), format="ISO8601", errors="coerce")
+    return dates if dates.isna().sum() == present.count(None) else None
 
 
 def _as_numbers(cells: list[str], lines: list[int], decimal: str | None) -> pd.Series | None:

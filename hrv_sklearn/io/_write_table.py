@@ -12,7 +12,7 @@ from pandas.api.types import infer_dtype, is_numeric_dtype
 from hrv_sklearn._optional import import_extra
 from hrv_sklearn.io._atomic import replacing
 from hrv_sklearn.io._names import names_intervals
-from hrv_sklearn.io._write_workbook import write_workbook
+from hrv_sklearn.io._write_workbook import as_workbook
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")  # noqa: RUF001
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -26,7 +26,8 @@ def check_output(path: Path, inputs: list[Path], suffixes: Collection[str] = _LI
         raise ValueError(f"The name {str(path)!r} must end in {' or '.join(suffixes)}.")
     if library := _LIBRARIES.get(path.suffix.lower()):
         import_extra(library, "io")
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+    folder = Path(os.path.realpath(path)).parent
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise ValueError(f"{path} cannot be written. Name a file in a folder that is writable.")
     if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise ValueError(f"{path} is one of the inputs. Give the output another name.")
@@ -38,8 +39,10 @@ def is_earlier_output(path: Path, results: set[str]) -> bool:
         first, *others = _header(path)
     except Exception:  # The file is absent, or its library cannot read it.
         return False
-    has_results = others == ["start", "end", "duration"] or bool({"burden", *results} & {*others})
-    return first == "id" and has_results and not any(map(names_intervals, set(others) - results))
+    result = re.compile(f"(burden|{'|'.join(map(re.escape, results))})(_.+)?")  # With any phase.
+    rest = [name for name in others if not result.fullmatch(name)]
+    has_results = others == ["start", "end", "duration"] or rest != others
+    return first == "id" and has_results and not any(map(names_intervals, rest))
 
 
 def _header(path: Path) -> list[str]:
@@ -53,11 +56,11 @@ def _header(path: Path) -> list[str]:
         return file.readline(100_000).decode("utf-8-sig", errors="replace").strip().split(",")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Parquet and xlsx also keep ``attrs["methods"]``."""
+def write_table(table: pd.DataFrame, path: Path, definitions: pd.DataFrame | None = None) -> None:
+    """Parquet and xlsx also keep ``attrs["methods"]``, and xlsx the columns' definitions."""
     with replacing(path) as partial:
         if path.suffix.lower() == ".xlsx":
-            write_workbook(table, partial, table.attrs.get("methods"))
+            partial.write_bytes(as_workbook(table, definitions))
         elif path.suffix.lower() == ".parquet":
             # A Parquet column has one type, but metadata from JSON may mix text and numbers.
             mixed = [name for name, cells in table.items() if infer_dtype(cells) in _MIXED]

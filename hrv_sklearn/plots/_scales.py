@@ -49,7 +49,8 @@ class TimeAxis:
         """A tick's label, on an axis that shows ``visible`` seconds."""
         if self.start_time is None:
             return f"{seconds / self._unit[0] + 0.0:.10g}"
-        moment = self.start_time + pd.Timedelta(milliseconds=round(1000 * seconds))
+        # The label drops fractions, so a tick must not fall a rounding error short of its time.
+        moment = self.start_time + pd.Timedelta(seconds=seconds + 0.0005)
         if visible <= 1.5 * _DAY:
             return f"{moment:%H:%M:%S}" if visible < 10 * _MINUTE else f"{moment:%H:%M}"
         day = f"{moment:%d %b}" if is_dated(self.start_time) else f"day {moment.dayofyear}"

@@ -146,11 +146,15 @@ def _with_times(
 ) -> Any:
     if len(values) == 0 or np.isnan(times).all():
         return values
+    begin, end = (fields.get(name) for name in SPAN)
+    span = None if is_missing(begin) or is_missing(end) else (float(begin), float(end))
     step = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else np.nan
     rate = None if is_missing(fields.get("sampling_rate")) else fields["sampling_rate"]
     is_fast = 0 < step < _FASTEST_BEAT and str(name).lower() != "rr"
     if str(name).lower() in WAVEFORM_NAMES or is_fast:
-        return _signal(values, rate, times)
+        signal = _signal(values, rate, times)
+        signal._span = span
+        return signal
     if not np.isfinite(times).all():
         raise ValueError("some of its rows have no time. Fill it in, or drop those rows.")
     if unit == "auto" and _agree_in_ms(values, times):
@@ -166,8 +170,6 @@ def _with_times(
     )
     own_flags = np.nan_to_num(_aligned(flags, measured, placed)).astype(np.int8)
     values = _aligned(given.values, measured, placed)
-    begin, end = (fields.get(name) for name in SPAN)
-    span = None if is_missing(begin) or is_missing(end) else (float(begin), float(end))
     return Intervals.from_parts(values, placed.times, start, rounding, own_flags, None, span)
 
 

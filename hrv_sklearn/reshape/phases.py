@@ -48,13 +48,26 @@ class Phase(NamedTuple):
     def seconds(self) -> float:
         return float((self.ends - self.starts).sum())
 
+    def unrecorded(self, begin: float, end: float) -> tuple[float, float]:
+        """Its seconds before and after the recording, unless they are too few to matter."""
+        before = float((self.ends.clip(max=begin) - self.starts).clip(0).sum())
+        after = float((self.ends - self.starts.clip(end)).clip(0).sum())
+        is_slight = before + after <= min(EDGE, _EDGE_SHARE * self.seconds)
+        return (0.0, 0.0) if is_slight else (before, after)
+
 
 class Part(NamedTuple):
     """A phase or a window of one recording, which becomes one row."""
 
     phase: Hashable
-    start: float
+    starts: Floats
+    ends: Floats
+    """The spans that it was cut from. A window may begin a little before the recording."""
     series: Any
+
+    @property
+    def start(self) -> float:
+        return float(self.starts[0]) if len(self.starts) else np.nan
 
 
 @dataclass(frozen=True)
@@ -115,13 +128,16 @@ class Cutting:
             starts, ends = phase.within(*span)
             if self.duration is None:
                 pooled = spans.pool(series, starts, ends) if len(starts) else series[:0]
-                parts.append(Part(phase.name, float(starts[0]) if len(starts) else np.nan, pooled))
+                if len(pooled) and any(unrecorded := phase.unrecorded(*span)):
+                    pooled = spans.with_unrecorded(pooled, *unrecorded)
+                parts.append(Part(phase.name, starts, ends, pooled))
             elif len(starts):
                 starts = self._window_starts(phase, span, self.duration)
-                windows = spans.cut(
-                    series, starts.clip(*span), (starts + self.duration).clip(*span)
+                ends = starts + self.duration
+                windows = spans.cut(series, starts.clip(*span), ends.clip(*span))
+                parts += map(
+                    Part, [phase.name] * len(starts), starts[:, None], ends[:, None], windows
                 )
-                parts += map(Part, [phase.name] * len(starts), starts.tolist(), windows)
                 too_short += [] if windows else [phase.name]
         return parts, too_short
 
@@ -181,7 +197,7 @@ def make_phases(
     -----
     DataQualityWarning
         For a recording without events, and for a phase that its recording does not cover. Its row
-        holds the part that was recorded, which may be nothing.
+        holds the part that was recorded, which may be nothing. The rest counts as a gap.
 
     See Also
     --------
@@ -259,7 +275,7 @@ def _doubt_cover(
         covered = Phase(phase.name, *phase.within(*span)).seconds
         if covered == 0:
             outside.append(phase.name)
-        elif phase.seconds - covered > min(EDGE, _EDGE_SHARE * phase.seconds):
+        elif any(phase.unrecorded(*span)):
             partly.append(f"{covered:,.0f} of the {phase.seconds:,.0f} s of {phase.name!r}")
     runs = f"it runs from {span[0]:,.0f} to {span[1]:,.0f} s"
     if series.start_time is not None and (outside or partly):
@@ -271,7 +287,7 @@ def _doubt_cover(
     if partly:
         more = f" and parts of {len(partly) - _NAMED} more" if len(partly) > _NAMED else ""
         cause = f"{runs}, and holds only {', '.join(partly[:_NAMED])}{more}."
-        yield Problem(cause, "The results describe that part.")
+        yield Problem(cause, "The results describe that part, and the rest counts as a gap.")
 
 
 def _named(phases: list[Hashable]) -> str:

@@ -1,5 +1,6 @@
 """The part of a series between two times, and several such parts pooled into one."""
 
+import copy
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -41,7 +42,12 @@ def positions(series: Intervals | Signal, starts: Floats, ends: Floats) -> Integ
     An interval belongs to the span that it ends in, and a sample to the one that it begins in.
     """
     margin = TIME_TOLERANCE if isinstance(series, Intervals) else -TIME_TOLERANCE
-    return np.searchsorted(times_of(series), np.stack([starts, ends]) + margin)
+    bounds = np.stack([starts, ends]) + margin
+    if isinstance(series, Signal) and series.stamps is None and series.sampling_rate:
+        # The times of all its samples would take as much memory as the signal itself.
+        samples: Floats = np.ceil((bounds - series.start) * series.sampling_rate)
+        return samples.clip(0, len(series)).astype(np.int64)
+    return np.searchsorted(times_of(series), bounds)
 
 
 def cut(series: Series, starts: Floats, ends: Floats) -> list[Series]:
@@ -62,6 +68,13 @@ def pool(series: Series, starts: Floats, ends: Floats) -> Series:
         parts = [_pooled_signal(parts) if isinstance(series, Signal) else _pooled_intervals(parts)]
     pooled: Series = parts[0] if parts else series[:0]
     return pooled
+
+
+def with_unrecorded(part: Series, before: float, after: float) -> Series:
+    """The part with a span that is longer by these seconds, which count as gaps."""
+    (begin, end), extended = time_span(part), copy.copy(part)
+    extended._span = begin - before, end + after
+    return extended
 
 
 def stretches(series: Intervals | Signal) -> list[tuple[int, int]]:
@@ -91,12 +104,18 @@ def seconds_left_out(signal: Signal) -> float:
 
 
 def within_signal(found: Intervals, signal: Any) -> Intervals:
-    """Mark the time between a pooled signal's stretches as left out, and not as lost signal."""
-    if not isinstance(signal, Signal) or signal.joins is None or len(found) == 0:
+    """Give the intervals from a phase's signal the time that was left out, or not recorded."""
+    if not isinstance(signal, Signal) or len(found) == 0:
         return found
-    starts, ends = stretch_times(signal)
-    starts[0], ends[-1] = time_span(found)
-    return pool(found, starts, ends)
+    if signal.joins is not None:  # The detector took the time between stretches for lost signal.
+        starts, ends = stretch_times(signal)
+        starts[0], ends[-1] = time_span(found)
+        found = pool(found, starts, ends)
+    if signal._span is None:
+        return found
+    return derive(
+        found, span=(min(signal._span[0], found.start), max(signal._span[1], found.span[1]))
+    )
 
 
 def _pooled_signal(parts: list[Signal]) -> Signal:

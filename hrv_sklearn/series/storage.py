@@ -82,14 +82,14 @@ def from_record(record: Any) -> Any:
         return record
     values, times = np.asarray(record["values"], np.float64), record["times"]
     start_time = parse_start_time(record["start_time"])
+    span = None if (ends := record.get("span")) is None else (float(ends[0]), float(ends[1]))
     if record[KIND_FIELD] == "intervals":
         flags = None if record["flags"] is None else np.asarray(record["flags"], np.int8)
         times, start, rounding = np.asarray(times, np.float64), record["start"], record["rounding"]
-        span = None if (ends := record.get("span")) is None else (float(ends[0]), float(ends[1]))
         return Intervals.from_parts(values, times, start, rounding, flags, start_time, span)
     rate = None if is_missing(record["sampling_rate"]) else record["sampling_rate"]
     signal = Signal(values, rate, times, start_time=start_time)
-    signal.start = record["start"]
+    signal.start, signal._span = record["start"], span
     if record["joins"] is not None:
         signal.joins = np.asarray(record["joins"], np.int64)
     return signal
@@ -113,7 +113,7 @@ def parse_start_time(text: Any) -> pd.Timestamp | None:
 def _as_record(cell: Any) -> dict[str, Any]:
     if isinstance(cell, Intervals):
         own = {KIND_FIELD: "intervals", "times": cell.times, "rounding": cell.rounding}
-        own |= {"flags": cell.flags, "span": cell._span}
+        own["flags"] = cell.flags
     elif isinstance(cell, Signal):
         own = {KIND_FIELD: "signal", "times": cell.stamps, "sampling_rate": cell.sampling_rate}
         own["joins"] = cell.joins
@@ -122,5 +122,5 @@ def _as_record(cell: Any) -> dict[str, Any]:
             f"The column holds a {type(cell).__name__} among its series. Wrap it as Intervals or "
             "Signal, or store the table with to_long."
         )
-    clock = format_start_time(cell.start_time)
-    return own | {"values": cell.values, "start": float(cell.start), "start_time": clock}
+    own |= {"span": cell._span, "start_time": format_start_time(cell.start_time)}
+    return own | {"values": cell.values, "start": float(cell.start)}

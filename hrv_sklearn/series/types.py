@@ -34,6 +34,8 @@ class _Series:
 
     values: Floats
     start_time: pd.Timestamp | None = None
+    _span: tuple[float, float] | None = None
+    """When the recording or the phase begins and ends, if that reaches beyond the values."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -112,7 +114,6 @@ class Intervals(_Series):
     rounding: float
     flags: Flags | None
     """Why each value is a gap or was changed. None stands for all zeros."""
-    _span: tuple[float, float] | None = None
 
     def __init__(
         self, values: ArrayLike, times: ArrayLike | None = None, *, start_time: Any = None
@@ -387,7 +388,7 @@ class Signal(_Series):
             return NotImplemented
         return (
             (self.sampling_rate, self.start) == (other.sampling_rate, other.start)
-            and self.start_time == other.start_time
+            and (self.start_time, self._span) == (other.start_time, other._span)
             and np.array_equal(self.values, other.values, equal_nan=True)
             and np.array_equal(np.asarray(self.joins), np.asarray(other.joins))
             and np.array_equal(np.asarray(self.times), np.asarray(other.times))

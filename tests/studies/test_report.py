@@ -140,6 +140,15 @@ def test_the_figures_of_a_recording_that_varies(tmp_path):
     assert late == ["late", "0:00:50", "60", "90", "20.0%", "0.0%", "60.0%"]
 
 
+@pytest.mark.parametrize("fraction", ["356908", "0004", "9996"])
+def test_a_tick_on_the_minute_reads_that_minute(fraction, tmp_path):
+    rr = hrv.Intervals([990, 1010] * 300, start_time=f"2024-03-01 16:43:00.{fraction}")
+    hrv.feature_table({"a": rr}, hrv.TimeDomainFeatures(["sdnn"]), report=tmp_path / "qc.html")
+    ticks = re.findall(r'<text x="(\d+)">(16:\d\d)<', (tmp_path / "qc.html").read_text("utf-8"))
+    assert [label for _, label in ticks] == [f"16:{minute}" for minute in range(44, 54)]
+    assert int(ticks[0][0]) == pytest.approx(100, abs=2)
+
+
 def test_time_that_was_left_out_is_not_drawn_as_lost():
     rr = hrv.Intervals([800] * 30).select(np.arange(30) // 10 != 1)
     assert sketch_recording(rr, [], [])["charts"][0]["paths"]["lost"] == ""
