@@ -19,7 +19,7 @@ SECTIONS = {
     "Start": ["start-classifier", "start-study", "start-ppg"],
     "Guide": [
         *("inputs", "files", "cleaning", "spectra", "ecg", "ppg", "afib"),
-        *("cohorts", "studies", "functions", "datasets", "columns"),
+        *("cohorts", "studies", "review", "functions", "datasets", "columns"),
     ],
     "Notebooks": None,
     "Reference": None,

@@ -82,6 +82,8 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
     1               1.0          1.0            1.0                 123.0
     """
 
+    _topic = "atrial fibrillation (AF)"
+
     def __init__(
         self,
         detector: AFibDetector | FrozenEstimator | None = None,
@@ -106,6 +108,15 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.on_error = on_error
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "afib_probability": "the mean probability of AF",
+            "afib_burden": "the AF burden",
+            "afib_episodes": "the number of episodes",
+            "afib_longest_episode": "the longest episode",
+            "afib_judged_share": "the share of time that could be judged",
+        }
 
     def _measures(self) -> list[Measure]:
         return [Measure(functools.partial(_columns, self._detector()), COLUMNS, _SOURCE)]

@@ -4,7 +4,7 @@ import functools
 import pickle
 from collections.abc import Callable, Hashable, Sequence
 from operator import attrgetter
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,16 @@ class FeatureTransformer(TransformerMixin, SeriesEstimator):
     features: str | Sequence[str] | None
     drop_empty: bool
     append: bool
+
+    _topic: ClassVar[str] = ""
+    """Completes "The ... measures were" in the methods of a paper."""
+
+    def _terms(self) -> dict[str, str]:
+        """What a paper calls each column, with the settings that it depends on.
+
+        A key is a regular expression for the names. Any other column is called by its meaning.
+        """
+        return {}
 
     def _measures(self) -> Sequence[Measure]:
         """Every column that these parameters allow, in order. Raises for a bad parameter."""

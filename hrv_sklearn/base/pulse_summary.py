@@ -69,6 +69,11 @@ class PulseSummary(WaveformInput, FeatureTransformer):
                 declared[own.name] = (own, column.name, statistic)
         return declared | {count.name: (count, count.name, "sum") for count in self._count_columns}
 
+    def _method(self) -> str:
+        words = {"std": "SD", "mad": "median absolute deviation"}
+        statistics = " and ".join(words.get(name, name) for name in self._statistics().values())
+        return f"Each good pulse of the PPG was measured, and summed up by the {statistics}."
+
     def _measures(self) -> list[Measure]:
         return [self._measure(list(self._declared()))]
 

@@ -67,6 +67,12 @@ def _job_count(text: str) -> int:
     return int(text)
 
 
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65_535:
+        raise argparse.ArgumentTypeError(f"give a number up to 65535; got {text!r}")
+    return int(text)
+
+
 def _path(text: str) -> Path:
     return Path(text).expanduser()
 
@@ -92,48 +98,21 @@ def make_parser() -> argparse.ArgumentParser:
         "subjects.xlsx --report qc.html -o table.xlsx",
         epilog=_STATUS,
     )
-    _add_cohort_arguments(features)
-    option = features.add_argument_group("features").add_argument
-    option(
-        "--features",
-        metavar="NAMES",
-        default="time,frequency,nonlinear",
-        help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
-        "frequency, nonlinear, irregularity, afib, and for a PPG sdppg, notch, quality, for an ECG "
-        "atrial (default: %(default)s)",
-    )
-    option(
-        "--clean",
-        nargs="?",
-        const=_CLEANERS[0],
-        choices=_CLEANERS,
-        help="turn artefacts and ectopic beats into gaps (default method: %(const)s)",
-    )
-    option("--detrend", action="store_true", help="remove the slow trend, by smoothness priors")
-    option(
-        "--set",
-        dest="settings",
-        action="append",
-        default=[],
-        type=_setting,
-        metavar="NAME=VALUE",
-        help="a parameter of any step, such as max_gap_share=0.2 or limits=250,2200; repeat it for "
-        "more. The name may begin with its step: beats, clean, detrend or a set, as in "
-        "frequency.method=lomb",
-    )
+    _add_study_arguments(features)
 
-    option = features.add_argument_group("study").add_argument
-    option(
-        "--events",
-        **_FILE,
-        help="a table of phase, start, and end or duration, with a column id if they differ by "
-        "subject; gives one row for each recording and phase",
+    review = commands.add_parser(
+        "review",
+        help="check and correct beats by eye, in a browser",
+        description="Open a page on which the beats of each recording are checked and corrected. "
+        "It takes the arguments of the command features. Each edit is saved at once in the file of "
+        "--edits (default: edits.csv). When you stop it with Ctrl+C, it writes what -o, --report "
+        "and --beats name. Example: hrv-sklearn review --kind ecg study/ --clean -o table.xlsx",
     )
-    option("--no-pool", action="store_true", help="give each repeat of a phase its own row")
-    option("--wide", action="store_true", help="one row for each recording, with rmssd_rest etc.")
-    option("--duration", type=float, metavar="SECONDS", help="give each window this long a row")
-    option("--step", type=float, metavar="SECONDS", help="from one window's start to the next")
-    option("--report", **_FILE, help="write an .html report on each recording's quality")
+    _add_study_arguments(review)
+    review.set_defaults(edits=Path("edits.csv"))
+    option = review.add_argument_group("page").add_argument
+    option("--port", type=_port, default=0, help="its port on 127.0.0.1 (default: a free one)")
+    option("--no-browser", action="store_true", help="only print its address")
 
     afib = commands.add_parser(
         "afib",
@@ -171,6 +150,53 @@ def make_parser() -> argparse.ArgumentParser:
     )
     ahead.add_argument("-j", "--jobs", **_JOBS, default=-1, help="workers (default: every core)")
     return parser
+
+
+def _add_study_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_cohort_arguments(parser)
+    option = parser.add_argument_group("features").add_argument
+    option(
+        "--features",
+        metavar="NAMES",
+        default="time,frequency,nonlinear",
+        help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
+        "frequency, nonlinear, irregularity, afib, and for a PPG sdppg, notch, quality, for an ECG "
+        "atrial (default: %(default)s)",
+    )
+    option(
+        "--clean",
+        nargs="?",
+        const=_CLEANERS[0],
+        choices=_CLEANERS,
+        help="turn artefacts and ectopic beats into gaps (default method: %(const)s)",
+    )
+    option("--detrend", action="store_true", help="remove the slow trend, by smoothness priors")
+    option(
+        "--set",
+        dest="settings",
+        action="append",
+        default=[],
+        type=_setting,
+        metavar="NAME=VALUE",
+        help="a parameter of any step, such as max_gap_share=0.2 or limits=250,2200; repeat it for "
+        "more. The name may begin with its step: beats, clean, detrend or a set, as in "
+        "frequency.method=lomb",
+    )
+
+    option = parser.add_argument_group("study").add_argument
+    option(
+        "--events",
+        **_FILE,
+        help="a table of phase, start, and end or duration, with a column id if they differ by "
+        "subject; gives one row for each recording and phase",
+    )
+    option("--edits", **_FILE, help="corrections by hand: a table of id, action, start and end")
+    option("--beats", type=_path, metavar="DIR", help="write each recording's beats to this folder")
+    option("--no-pool", action="store_true", help="give each repeat of a phase its own row")
+    option("--wide", action="store_true", help="one row for each recording, with rmssd_rest etc.")
+    option("--duration", type=float, metavar="SECONDS", help="give each window this long a row")
+    option("--step", type=float, metavar="SECONDS", help="from one window's start to the next")
+    option("--report", **_FILE, help="write an .html report on each recording's quality")
 
 
 def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:

@@ -31,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(sys.argv[1:] if argv is None else argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    commands = {"features": _features, "afib": _afib, "compile": _compile, "demo": _demo}
+    commands = {"features": _features, "review": _review, "afib": _afib}
+    commands |= {"compile": _compile, "demo": _demo}
     try:
         return commands[arguments.command](arguments)
     except BrokenPipeError:  # The program that reads our output, such as head, has closed it.
@@ -47,10 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     return CANNOT_RUN
 
 
-def _features(arguments: argparse.Namespace) -> int:
-    from hrv_sklearn.cohort._layout import define_columns, widen
+def _study(arguments: argparse.Namespace, *, is_review: bool = False) -> tuple[Any, "Report"]:
+    """The transformer that the options describe, and its results."""
     from hrv_sklearn.cohort._presets import feature_sets
-    from hrv_sklearn.io._write_table import as_csv
     from hrv_sklearn.reshape.phases import Cutting
 
     transformer = feature_sets(
@@ -63,7 +63,30 @@ def _features(arguments: argparse.Namespace) -> int:
     )
     cutting = Cutting(arguments.duration, arguments.step, not arguments.no_pool)
     study = {"cutting": cutting, "events": arguments.events, "html": arguments.report}
-    report = _run(arguments, transformer, [arguments.output], **study)
+    study |= {"edits": arguments.edits, "beats": arguments.beats, "is_review": is_review}
+    return transformer, _run(arguments, transformer, [arguments.output], **study)
+
+
+def _review(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.review._server import Server
+    from hrv_sklearn.review._session import Review, prepare_file
+
+    with Server(arguments.port) as server:
+        prepare_file(arguments.edits)
+        transformer, report = _study(arguments, is_review=True)
+        server.review = Review(report, transformer, arguments.edits, for_the_shell)
+        _tell("review", f"Edits are saved in {arguments.edits}. Stop with Ctrl+C. The page is at")
+        print(server.address, flush=True)
+        server.run(opens_browser=not arguments.no_browser)
+    _tell("stopped", f"To apply the edits, give the command features --edits {arguments.edits}")
+    return _features(arguments) if arguments.output or arguments.report or arguments.beats else 0
+
+
+def _features(arguments: argparse.Namespace) -> int:
+    from hrv_sklearn.cohort._layout import define_columns, widen
+    from hrv_sklearn.io._write_table import as_csv
+
+    transformer, report = _study(arguments)
     table, definitions = report.table, define_columns(report.table, transformer)
     if arguments.wide:
         table, definitions = widen(table, definitions, report.features)
@@ -78,7 +101,8 @@ def _features(arguments: argparse.Namespace) -> int:
             return SOME_FAILED
         if not arguments.quiet:
             _tell("wrote", f"{arguments.report}. Open it in a browser.")
-    return SOME_FAILED if report.errors else 0
+    lacks_beats = arguments.beats and not all(o.beats_file for _, _, o in report.recordings)
+    return SOME_FAILED if report.errors or lacks_beats else 0
 
 
 def _afib(arguments: argparse.Namespace) -> int:

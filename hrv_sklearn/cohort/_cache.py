@@ -50,7 +50,8 @@ class Cache:
         content = [source.series]
         if source.path is not None:
             content = [source.path.suffix, *map(_digest, source_files(source.path))]
-        name = joblib.hash([self.settings, content, source.events], "sha1")
+        edits = [(edit.text, joblib.hash(edit.when)) for edit in source.edits]
+        name = joblib.hash([self.settings, content, source.events, edits], "sha1")
         return self.folder / f"{name}{SUFFIX}"
 
 

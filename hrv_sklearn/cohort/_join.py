@@ -1,4 +1,4 @@
-"""Find each recording's rows in a table of subjects, and in a table of events."""
+"""Find each recording's rows in the tables of subjects, of events and of edits."""
 
 import os
 import re
@@ -15,10 +15,12 @@ from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import InputError, Problem
 from hrv_sklearn.inputs.ids import as_key
 from hrv_sklearn.inputs.recordings import check_unique_columns, series_columns
+from hrv_sklearn.io._edits import load_edits
 from hrv_sklearn.io._events import load_events
 from hrv_sklearn.io._metadata import load_metadata
 from hrv_sklearn.io._names import find_name, fold, names_id
 from hrv_sklearn.io._request import Request, Zone
+from hrv_sklearn.reshape.edits import GivenEdit, check_edits
 from hrv_sklearn.reshape.events import Events, check_events
 
 Named = Mapping[Hashable, Source]
@@ -49,6 +51,57 @@ def with_events(events: Study, named: Named, notes: list[Note]) -> list[Source]:
         )
     pairs = zip(named.values(), keys, strict=True)
     return [replace(source, events=events.get(key or ""), events_id=key) for source, key in pairs]
+
+
+def read_edits(edits: Any, notes: list[Note]) -> list[GivenEdit]:
+    return check_edits(_loaded(edits, load_edits, notes))
+
+
+class EditIds:
+    """Matches edits to recordings. Unlike a subject's id, ``12`` does not match ``12_1``."""
+
+    def __init__(self, named: Named) -> None:
+        ids = set(map(as_key, named))
+        self.names = [
+            {as_key(id_), *(set(_names_of(source, id_, exact=True)) - ids)}
+            for id_, source in named.items()
+        ]
+
+    def rows(self, edits: Sequence[GivenEdit]) -> list[list[int]]:
+        """For each recording, the positions of its edits."""
+        by_key, by_loose_key = defaultdict(list), defaultdict[str, list[int]](list)
+        for at, edit in enumerate(edits):
+            by_key[edit.id].append(at)
+        for key in set(by_key).difference(*self.names):
+            by_loose_key[_without_zeros(key)] += by_key[key]
+        found = [{at for name in own for at in by_key.get(name, ())} for own in self.names]
+        for rows, own in zip(found, self.names, strict=True) if by_loose_key else ():
+            rows.update(at for name in own for at in by_loose_key.get(_without_zeros(name), ()))
+        return list(map(sorted, found))
+
+
+def with_edits(edits: Sequence[GivenEdit], named: Named) -> list[Source]:
+    pairs = zip(named.values(), EditIds(named).rows(edits), strict=True)
+    return [replace(source, edits=tuple(edits[at] for at in rows)) for source, rows in pairs]
+
+
+def check_edit_ids(edits: Sequence[GivenEdit], named: Named, notes: list[Note]) -> None:
+    """Raise for an id that fits several recordings, and note those that fit loosely or none."""
+    owners: dict[str, list[Hashable]] = {edit.id: [] for edit in edits}
+    loosely = []
+    for id_, source in named.items():
+        for key in {edit.id for edit in source.edits}:
+            owners[key].append(id_)
+            loosely += [] if key in _names_of(source, id_, exact=True) else [f"{id_} = {key}"]
+    for key, own in owners.items():
+        if len(own) > 1:
+            cause = f"The id {key!r} of the edits fits several recordings: {first_few(own)}."
+            raise InputError(cause, "Give each edit its recording's id.")
+    if loosely:
+        notes.append(("", Problem(f"Matched to the edits only loosely: {first_few(loosely)}.")))
+    if unused := [key for key, own in owners.items() if not own]:
+        cause = f"No recording for {len(unused)} ids of the edits: {first_few(unused)}."
+        notes.append(("", Problem(cause, f"The recordings are called {first_few(named)}.")))
 
 
 def read_subjects(metadata: Any, id_column: Hashable, named: Named, notes: list[Note]) -> Subjects:
@@ -186,7 +239,7 @@ def _id_choices(table: pd.DataFrame, id_column: Hashable | None) -> dict[Hashabl
     return {table.columns[0]: table.iloc[:, 0], None: table.index}
 
 
-def _names_of(source: Source, id_: Hashable) -> Iterator[str]:
+def _names_of(source: Source, id_: Hashable, *, exact: bool = False) -> Iterator[str]:
     """What the metadata may call a recording, from the most to the least particular."""
     yield as_key(id_)
     if (path := source.path) is not None and source.id is None:
@@ -196,7 +249,7 @@ def _names_of(source: Source, id_: Hashable) -> Iterator[str]:
             yield as_key("/".join([*folders[start:], path.stem]))
         yield from (as_key("/".join(folders[start:])) for start in range(len(folders) - 1))
         for name in (path.stem, *reversed(folders or [path.parent.name])):
-            yield from _beginnings(name)
+            yield from [as_key(name)] if exact else _beginnings(name)
 
 
 def _beginnings(name: str) -> list[str]:

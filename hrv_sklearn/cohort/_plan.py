@@ -12,14 +12,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
 from hrv_sklearn.base.composites import first_steps, in_sequence, interval_steps, leaves
 from hrv_sklearn.base.estimator import SeriesEstimator
 from hrv_sklearn.base.features import NO_COLUMN_LEFT
 from hrv_sklearn.cohort import _steps
+from hrv_sklearn.cohort._beats import Chain, RowBeats, run_chain
 from hrv_sklearn.cohort._presets import beat_steps, kind_of
 from hrv_sklearn.features import FunctionFeatures
 from hrv_sklearn.inputs.recordings import as_pandas
+from hrv_sklearn.series.cells import object_column
 
 
 class Rows(NamedTuple):
@@ -50,11 +53,38 @@ class Plan:
     droppable: list[bool]
     """For each of those columns, whether it is dropped if it is NaN throughout the cohort."""
     can_cache: bool
-    to_intervals: list[Any]
-    """The steps that find and clean the intervals which the report shows."""
+    library: str
+    """The library of the table that this library's leading steps give."""
+    branches: list[_steps.Branch]
+    """Those leading steps."""
+    chain: Chain
+    """The steps that find and clean the beats which the report and the review show."""
+    after_edits: list[Any]
+    """The steps that then change their intervals, such as a detrender."""
 
-    def in_worker(self, rows: Rows) -> Rows:
-        rows = run_steps(self.steps[rows.steps_done : self.n_own], rows)
+    @property
+    def can_edit(self) -> bool:
+        """Whether every step that finds or cleans beats runs before the edits."""
+        later = [step for branch in self.branches for step in branch.rest]
+        lacks_beats = self.kind == "peaks" and not all(branch.chain for branch in self.branches)
+        return not (lacks_beats or _steps.holds_judges([*later, *self.steps[self.n_own :]]))
+
+    @property
+    def uses_chain(self) -> bool:
+        """Whether the table is computed from the beats that are shown."""
+        has_beats = bool(self.chain) or self.kind == "intervals"
+        return has_beats and any(branch.chain == self.chain for branch in self.branches)
+
+    def in_worker(self, beats: Sequence[RowBeats], steps_done: int) -> Rows:
+        frames = []
+        for chain, rest in self.branches:
+            run_chain(chain, beats, self.column)
+            cells = object_column([row.series(chain) for row in beats])
+            frame = pd.DataFrame({"rr" if chain or steps_done else self.column: cells})
+            frames.append(run_steps(rest, Rows(frame)).frame)
+        frame = frames[0] if len(frames) == 1 else pd.concat(frames, axis=1)
+        frame = frame.set_axis(self.names, axis=1) if self.n_own else frame
+        rows = Rows(frame, max(self.n_own, steps_done), self.library)
         for step in self.steps[self.n_own : self.n_separable]:
             if any(_are_numbers(rows)):
                 break
@@ -105,8 +135,14 @@ def make_plan(transformer: Any, kind: str) -> Plan:
     own = [leaf for step in steps[:n_own] for leaf in leaves(step)]
     can_cache = all(_are_numbers(rows)) and FunctionFeatures not in map(type, own)
     names = list(rows.frame) if n_own else []
-    shown = interval_steps(transformer) or ([] if kind == "signal" else beat_steps(kind, {}))
-    return Plan(kind, column, entry, steps, n_own, n_separable, names, droppable, can_cache, shown)
+    branches = _steps.split_branches(steps[:n_own])
+    shown = interval_steps(Pipeline([(str(at), step) for at, step in enumerate(steps)]))
+    if not shown and kind != "signal":
+        shown = beat_steps(kind, {})
+    chain = tuple(filter(_steps.judges_beats, shown))
+    after = [step for step in shown if step not in chain]
+    facts = n_own, n_separable, names, droppable, can_cache, rows.library
+    return Plan(kind, column, entry, steps, *facts, branches, chain, after)
 
 
 def run_steps(steps: Sequence[Any], rows: Rows) -> Rows:

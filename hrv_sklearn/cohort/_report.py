@@ -6,15 +6,18 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from hrv_sklearn.base.findings import Findings, describe_doubts, describe_undefined, warn
-from hrv_sklearn.cohort._job import Outcome
+from hrv_sklearn.cohort._job import Job, Outcome
 from hrv_sklearn.cohort._sources import Source
 from hrv_sklearn.exceptions import DataQualityWarning, Problem, UndefinedFeatureWarning
 from hrv_sklearn.report._html import Entry, write_html
+from hrv_sklearn.series.cells import object_column
 
 _SHOWN = 10
+_MAIN_RESULTS = ("nn_mean", "sdnn", "rmssd", "lf", "hf", "lf_hf")
 
 Note = tuple[str, Problem]
 """How a message begins (a file's name and a colon, or nothing), and what it has to say."""
@@ -42,6 +45,7 @@ class Report:
     """When each of those rows starts; empty if the table has no column ``start``."""
     features: list[Hashable]
     """The table's columns that the transformer gave."""
+    job: Job
 
     @cached_property
     def errors(self) -> dict[Hashable, Note]:
@@ -93,18 +97,43 @@ class Report:
         if doubts := describe_doubts(self.findings.doubts, self._label, len(self.rows)):
             warn(f"feature_table: {doubts}", DataQualityWarning)
 
-    def write_html(self, path: Path, word: Wording = Problem._make) -> None:
+    def entries(self, word: Wording = Problem._make) -> list[Entry]:
+        """What the report and the review say of each recording, in the order of the table."""
         remarks = [[str(word(note)) for note in o.notes] for _, _, o in self.recordings]
         for owner, (where, doubt) in self.doubts():
             remarks[owner].append(f"{where}{word(doubt)}")
-        entries = [
-            Entry(str(id_), o.sketch or {}, str(word(o.problem)) if o.problem else "", own)
-            for (id_, _, o), own in zip(self.recordings, remarks, strict=True)
+        return [
+            Entry(str(id_), o.sketch or {}, str(word(o.problem)) if o.problem else "", own, values)
+            for (id_, _, o), own, values in zip(
+                self.recordings, remarks, self._results(), strict=True
+            )
         ]
+
+    def write_html(self, path: Path, word: Wording = Problem._make) -> None:
         notes = [f"{where}{word(problem)}" for where, problem in self.cohort_notes]
         notes += [f"{_short(path)} has no row: {word(why)}" for path, why in self.skipped.items()]
         notes += filter(None, [self.undefined(word)])
-        write_html(path, entries, notes, self.table.attrs["methods"], len(self.skipped))
+        methods, names = self.table.attrs["methods"], list(map(str, self._main_columns))
+        write_html(path, self.entries(word), names, notes, methods, len(self.skipped))
+
+    @cached_property
+    def _main_columns(self) -> list[Hashable]:
+        numbers = [name for name, dtype in self.table.dtypes.items() if dtype.kind == "f"]
+        numbers = [name for name in dict.fromkeys(self.features) if numbers.count(name) == 1]
+        usual = [name for name in numbers if str(name).rpartition("__")[2] in _MAIN_RESULTS]
+        return (usual or numbers)[: len(_MAIN_RESULTS)]
+
+    def _results(self) -> list[dict[str | None, list[float]]]:
+        """By recording and phase, the table's main values; the medians if it has several rows."""
+        counts = [1 if o.problem else len(o.rows) for _, _, o in self.recordings]
+        is_good = np.repeat([not o.problem for _, _, o in self.recordings], counts)
+        values = self.table.loc[is_good, self._main_columns].reset_index(drop=True)
+        codes, places = pd.factorize(object_column(self.rows))
+        results: list[dict[str | None, list[float]]] = [{} for _ in self.recordings]
+        medians = values.groupby(codes).median().to_numpy().tolist()
+        for (owner, phase), own in zip(places, medians, strict=True):
+            results[owner][None if phase is None else str(phase)] = own
+        return results
 
     def _place(self, row: int) -> str:
         """A row's phase, and when its window starts."""

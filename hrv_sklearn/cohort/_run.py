@@ -12,7 +12,7 @@ import pandas as pd
 
 from hrv_sklearn.base.findings import Findings
 from hrv_sklearn.base.parallel import progress_bar
-from hrv_sklearn.cohort import _join
+from hrv_sklearn.cohort import _beat_files, _join
 from hrv_sklearn.cohort._cache import SUFFIX, Cache
 from hrv_sklearn.cohort._job import Job, Outcome, Result, locally
 from hrv_sklearn.cohort._plan import Plan, make_plan
@@ -25,7 +25,9 @@ from hrv_sklearn.io._load import check_format
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._write_table import check_output, is_earlier_output
 from hrv_sklearn.report._methods import describe_study
+from hrv_sklearn.reshape.edits import GivenEdit
 from hrv_sklearn.reshape.phases import Cutting
+from hrv_sklearn.series.annotations import Action
 from hrv_sklearn.series.checks import check_choice, check_n_jobs
 
 _KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "signal")
@@ -46,6 +48,7 @@ def run_cohort(
     *,
     cutting: Cutting = _WHOLE,
     events: Any = None,
+    edits: Any = None,
     metadata: Any = None,
     metadata_id: Hashable | None = None,
     kind: str = "auto",
@@ -55,6 +58,8 @@ def run_cohort(
     verbose: int = 0,
     outputs: Collection[Path] = (),
     html: Path | None = None,
+    beats: Path | None = None,
+    is_review: bool = False,
 ) -> Report:
     """The work of ``feature_table``. ``outputs`` are the files that the caller will write."""
     check_choice("kind", kind, _KINDS)
@@ -63,11 +68,14 @@ def run_cohort(
         plan = make_plan(transformer, kind)
     options = _read_options(plan, read_options or {}, cutting)
     cutting = replace(cutting, tz=options.get("tz"))
-    found, skipped = _find(sources, plan, metadata, events, outputs, html)
+    found, skipped = _find(sources, plan, _sheets(metadata, events, edits), outputs, html, beats)
     notes: list[Note] = []
     if events is not None:
         events = _join.read_study(events, cutting.tz, notes)
         found = _join.with_events(events, by_id(found), notes)
+    edits = [] if edits is None else _usable_edits(_join.read_edits(edits, notes), plan, notes)
+    if edits:
+        found = _join.with_edits(edits, by_id(found))
     if metadata is not None:
         metadata = _join.read_subjects(metadata, metadata_id, by_id(found), notes)
 
@@ -75,22 +83,16 @@ def run_cohort(
     store = None if cache is None else Cache.open(cache, plan, settings)
     if cache is not None and store is None:
         notes.insert(0, ("", _NOT_CACHED))
-    job, results = Job(plan, options, cutting, events is not None, html is not None, store), []
-    # In threads, scikit-learn's unions would undo each other's changes to the warning filters.
-    with warnings.catch_warnings(), progress_bar(len(found), verbose, "Recordings", "file") as bar:
-        for result in run_job(job, found, n_jobs):
-            results.append(result)
-            bar.update(len(result.outcomes))
-    kept, outcomes = [], []
-    for source, outcome in zip(found, (o for r in results for o in r.outcomes), strict=True):
-        if outcome.problem and outcome.is_other_kind and source.path and source.root:
-            skipped[source.path] = outcome.problem
-        else:
-            kept.append(source)
-            outcomes.append(outcome)
-    _check_some(kept, skipped)
+    job = Job(plan, options, cutting, events is not None, is_review or html is not None, store)
+    beats = None if is_review else beats  # They are written when the review is over.
+    with _beat_files.staging(beats) as folder:
+        results = _run_all(replace(job, beats_folder=folder), found, n_jobs, verbose)
+        named, outcomes = _sort_out(found, results, skipped)
+        _join.check_edit_ids(edits, named, notes)
+        if beats is not None:
+            _beat_files.publish(beats, zip(named, outcomes, strict=True))
 
-    named, rows = by_id(kept), _rows(outcomes)
+    kept, rows = list(named.values()), _rows(outcomes)
     index = pd.Index(list(named), name="id", tupleize_cols=False).take(rows["owner"])
     good = rows[rows["is_good"]]
     features, findings = _pool(plan, results, index.take(good.index))
@@ -104,11 +106,54 @@ def run_cohort(
         parts.append(subjects.rename(columns={name: f"metadata_{name}" for name in taken}))
     parts.append(features.set_axis(good.index).reindex(rows.index))
     table = pd.concat(parts, axis=1).set_axis(index)
-    table.attrs["methods"] = describe_study(transformer, cutting, has_phases=job.has_events)
+    tallies = [outcome.tally for outcome in outcomes if outcome.tally]
+    table.attrs["methods"] = describe_study(transformer, cutting, job.has_events, tallies)
     recordings = list(zip(named, kept, outcomes, strict=True))
     owners = list(zip(good["owner"], good["phase"], strict=True))
     starts, skipped = good["start"].tolist() if has_start else [], dict(sorted(skipped.items()))
-    return Report(table, recordings, skipped, notes, findings, owners, starts, list(features))
+    return Report(table, recordings, skipped, notes, findings, owners, starts, list(features), job)
+
+
+def _run_all(job: Job, sources: list[Source], n_jobs: int | None, verbose: int) -> list[Result]:
+    results = []
+    # In threads, scikit-learn's unions would undo each other's changes to the warning filters.
+    with (
+        warnings.catch_warnings(),
+        progress_bar(len(sources), verbose, "Recordings", "file") as bar,
+    ):
+        for result in run_job(job, sources, n_jobs):
+            results.append(result)
+            bar.update(len(result.outcomes))
+    return results
+
+
+def _sort_out(
+    sources: list[Source], results: list[Result], skipped: dict[Path, Problem]
+) -> tuple[dict[Hashable, Source], list[Outcome]]:
+    """The recordings and their outcomes. Files that hold something else are added to skipped."""
+    kept, outcomes = [], []
+    for source, outcome in zip(sources, (o for r in results for o in r.outcomes), strict=True):
+        if outcome.problem and outcome.is_other_kind and source.path and source.root:
+            skipped[source.path] = outcome.problem
+        else:
+            kept.append(source)
+            outcomes.append(outcome)
+    _check_some(kept, skipped)
+    return by_id(kept), outcomes
+
+
+def _usable_edits(edits: list[GivenEdit], plan: Plan, notes: list[Note]) -> list[GivenEdit]:
+    if edits and not plan.can_edit:
+        raise InputError(
+            "Edits act after beats are found and cleaned, but here a detector or a cleaner comes "
+            "after or inside another kind of step.",
+            "Begin the Pipeline, or each branch of a FeatureUnion, with those steps.",
+        )
+    usable = [edit for edit in edits if plan.uses_chain or edit.action is Action.EXCLUDE]
+    if len(usable) < len(edits):
+        cause = "No column here is of intervals, so of the edits only the exclusions apply."
+        notes.append(("", Problem(cause)))
+    return usable
 
 
 def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dict[str, Any]:
@@ -127,12 +172,18 @@ def _read_options(plan: Plan, given: Mapping[str, Any], cutting: Cutting) -> dic
     return options
 
 
+def _sheets(metadata: Any, events: Any, edits: Any) -> list[Path]:
+    """The study's files that are no recordings."""
+    tables = [path for path in _as_paths(events) if path.suffix.lower() in _TABLES]
+    return [*_as_paths(metadata), *_as_paths(edits), *tables]
+
+
 def _find(
-    sources: Any, plan: Plan, metadata: Any, events: Any, outputs: Collection[Path], html: Any
+    sources: Any, plan: Plan, sheets: list[Path], outputs: Collection[Path], html: Any, beats: Any
 ) -> tuple[list[Source], dict[Path, Problem]]:
     """The recordings, without the study's other files. Raises if an output would replace one."""
-    sheets = _as_paths(metadata) + [p for p in _as_paths(events) if p.suffix.lower() in _TABLES]
     earlier = [path for path in outputs if is_earlier_output(path, known_columns())]
+    earlier += _beat_files.earlier_beats(beats)
     wants_signal = plan.kind not in ("intervals", "peaks")
     found, skipped = find_sources(sources, wants_signal, [*sheets, *earlier])
     found = [source for source in found if source.path is None or source.path.suffix != SUFFIX]

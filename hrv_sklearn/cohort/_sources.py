@@ -13,6 +13,7 @@ import pandas as pd
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.io._load import main_file, reason_to_pass_over
 from hrv_sklearn.io._names import names_intervals
+from hrv_sklearn.reshape.edits import GivenEdit
 from hrv_sklearn.reshape.events import Events
 
 _HIDDEN = re.compile(r"\..*|~\$.*|.*~|__MACOSX|__pycache__")
@@ -36,6 +37,7 @@ class Source:
     events: Events | None = None
     events_id: str | None = None
     """What the table of events calls it."""
+    edits: tuple[GivenEdit, ...] = ()
 
 
 def find_sources(

@@ -1,6 +1,8 @@
 """Questions about a transformer that decide whether it can run in a worker."""
 
-from typing import Any
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any, NamedTuple
 
 from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
@@ -8,9 +10,37 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from hrv_sklearn.base.composites import leaves, parts
+from hrv_sklearn.base.composites import in_sequence, leaves, parts
 from hrv_sklearn.base.features import FeatureTransformer
 from hrv_sklearn.base.steps import IntervalStep
+from hrv_sklearn.cohort._beats import Chain
+from hrv_sklearn.preprocessing import ECGIntervals, IntervalCleaner, PeakIntervals, PPGIntervals
+
+
+class Branch(NamedTuple):
+    """One way through a transformer, divided where the edits act."""
+
+    chain: Chain
+    rest: list[Any]
+
+
+def judges_beats(step: Any) -> bool:
+    return isinstance(step, ECGIntervals | PPGIntervals | PeakIntervals | IntervalCleaner)
+
+
+def holds_judges(steps: Sequence[Any]) -> bool:
+    return any(judges_beats(leaf) for step in steps for leaf in leaves(step))
+
+
+def split_branches(steps: Sequence[Any], before: Chain = ()) -> list[Branch]:
+    """A final union is taken apart if its branches find or clean beats for themselves."""
+    leading = tuple(takewhile(judges_beats, steps))
+    chain, rest = before + leading, list(steps[len(leading) :])
+    if len(rest) == 1 and isinstance(union := rest[0], FeatureUnion) and holds_judges(rest):
+        inner = [list(in_sequence(part)) for part in parts(union)]
+        if not union.transformer_weights and len(inner) == len(union.transformer_list):
+            return [branch for own in inner for branch in split_branches(own, chain)]
+    return [Branch(chain, rest)]
 
 
 def is_own(step: Any) -> bool:

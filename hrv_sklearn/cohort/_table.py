@@ -18,6 +18,7 @@ def feature_table(
     transformer: Any = None,
     *,
     events: Any = None,
+    edits: Any = None,
     pool: bool = True,
     tz: Zone = None,
     duration: float | None = None,
@@ -27,6 +28,7 @@ def feature_table(
     kind: str = "auto",
     read_options: Mapping[str, Any] | None = None,
     report: str | os.PathLike[str] | None = None,
+    beats: str | os.PathLike[str] | None = None,
     cache: str | os.PathLike[str] | None = None,
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -52,6 +54,12 @@ def feature_table(
         The phases of the study, as ``make_phases`` takes them or in a file for ``io.read_events``.
         Each recording is cut into them before the transformer sees it. Their ids are matched as
         those of the metadata are. A phase that a recording does not cover is named in the warning.
+    edits : DataFrame or path, optional
+        Corrections, with the columns ``id``, ``action``, ``start`` and ``end``, and times as in
+        ``events``. They act after beats are found and cleaned. "exclude" makes a gap of every
+        interval that touches the span, and "keep" restores what a detector or a cleaner rejected
+        there. "add" puts a beat at ``start``, and "remove" takes away the nearest within 150 ms.
+        ``hrv-sklearn review`` writes such a file.
     pool : bool, default=True
         Give one row to all the spans of a phase. False gives one to each span.
     tz : str or tzinfo, optional
@@ -72,9 +80,12 @@ def feature_table(
         Arguments for ``io.read_intervals`` or ``io.read_signal``, such as ``{"channel": "V5"}``.
     report : path, optional
         An HTML file to write, which shows each recording's gaps, rejected beats and phases.
+    beats : path, optional
+        A folder that gets ``<id>.csv`` for each recording: every beat's time, its interval, and
+        why that was rejected or edited. ``io.read_intervals`` reads it, with the same gaps.
     cache : path, optional
         A folder that keeps each recording's rows, so that an interrupted run resumes. A changed
-        file, parameter or version is computed again. Only this library's own steps are cached.
+        file, edit or setting is computed again. Only this library's own steps are cached.
     n_jobs : int, optional
         The number of joblib workers; -1 uses every core.
     verbose : int, default=0
@@ -88,7 +99,7 @@ def feature_table(
         Indexed by ``id``. Its columns are ``phase`` (with ``events``), ``start`` (seconds, with
         ``duration`` or ``pool=False``), the metadata, and the features. The metadata's own id is
         kept with ``events``, and where a subject has several recordings: use it for ``GroupKFold``.
-        ``table.attrs["methods"]`` is a paragraph for a paper.
+        ``table.attrs["methods"]`` is a paragraph for a paper, with its references.
     errors : dict
         The message for each id that failed. Only with ``return_errors=True``.
 
@@ -116,6 +127,7 @@ def feature_table(
         transformer,
         cutting=Cutting(duration, step, pool, tz),
         events=events,
+        edits=edits,
         metadata=metadata,
         metadata_id=metadata_id,
         kind=kind,
@@ -124,6 +136,7 @@ def feature_table(
         n_jobs=n_jobs,
         verbose=verbose,
         html=html,
+        beats=None if beats is None else Path(beats).expanduser(),
     )
     if html is not None:
         try:

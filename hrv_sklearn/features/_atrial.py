@@ -102,6 +102,8 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
 
     _kind = "an ECG"
 
+    _topic = "atrial"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -135,6 +137,14 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
         super()._check_parameters()
         check_heart_rates(self.heart_rates)
         check_number("min_confidence", self.min_confidence, 0, 1)
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "atrial_p_.+": "the size and the consistency of P waves",
+            "atrial_f_.+": "the size and the spectrum of fibrillatory waves",
+            "qrs_.+": "the likeness and the regularity of QRS complexes",
+            "atrial_(noise|drift|usable_share)": "the quality of the signal",
+        }
 
     def _measures(self) -> list[Measure]:
         def compute(batch: list[Recording]) -> Floats:

@@ -93,6 +93,8 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
         Column("gauss_failed", "", "Number of whole, good pulses without one", ANY_SIGNAL),
     )
 
+    _topic = "pulse-shape"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -123,6 +125,17 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
     def _declared(self) -> dict[str, tuple[Column, str, str]]:
         """All of the fit's columns come first, its counts among them."""
         return dict(sorted(super()._declared().items(), key=lambda item: item[1][1] in CONTOUR))
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "gauss_(pulses|failed)": "the number of pulses",
+            "gauss.+": "the parameters of two fitted Gaussians",
+            "pulse_(duration|height).*": r"the pulse's \1",
+            r"pulse_width_(\d+).*": r"the width at \1% of the height",
+            "notch_(time|height).*": r"the \1 of the dicrotic notch",
+            "(crest|reflection|augmentation)_(time|index).*": r"the \1 \2",
+            "area_ratio.*": "the ratio of the areas after and before the notch",
+        }
 
     def _stages(self, wanted: set[str]) -> list[Stage]:
         contour = [pulse_stages.waves, pulse_stages.contours] if wanted & {*CONTOUR} else []

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
-from hrv_sklearn.base.columns import Measure
+from hrv_sklearn.base.columns import Measure, select_columns
 from hrv_sklearn.base.features import FeatureTransformer
 from hrv_sklearn.base.findings import Findings
 from hrv_sklearn.base.interval_input import IntervalInput
@@ -94,6 +94,8 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
     0  79...      0.1
     """
 
+    _topic = "frequency-domain"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -162,8 +164,8 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
     def _method(self) -> str:
         spline = f"a cubic spline of the intervals at {self.resample_rate:g} Hz"
         how = {
-            "welch": f"Welch's method, from {spline}",
-            "lomb": "the Lomb–Scargle periodogram of the intervals",
+            "welch": f"Welch's method (Welch 1967), from {spline}",
+            "lomb": "the Lomb–Scargle periodogram of the intervals (Lomb 1976; Scargle 1982)",
             "ar": f"Burg's autoregression of order {self.order}, from {spline}",
         }[self._settings().method]
         if self.window is None:
@@ -171,10 +173,31 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
             how += ", over the whole series"
         else:
             how += f", in windows of up to {self.window:g} s with {self.overlap:.0%} overlap"
+            how += " and one that ends with the series" if self.tail else ""
         if self.smoothing is not None:
             how += f", detrended with λ = {self.smoothing:g} (Tarvainen et al. 2002)"
-        bands = [f"{n.upper()} {low:g}–{high:g}" for n, (low, high) in self._bands().items()]
-        return f"Spectra were estimated by {how}. The bands were {', '.join(bands)} Hz."
+        words = {
+            w for name in select_columns(self._measures(), self.features) for w in name.split("_")
+        }
+        words |= {"lf", "hf"} if {"nu", "rel", "total"} & words else set()
+        words |= {"vlf"} if {"rel", "total"} & words else set()
+        bands = [
+            f"{n.upper()} {lo:g}–{hi:g} Hz" for n, (lo, hi) in self._bands().items() if n in words
+        ]
+        which = "bands were" if len(bands) > 1 else "band was"
+        return f"Spectra were estimated by {how}. The {which} {', '.join(bands)}."
+
+    def _terms(self) -> dict[str, str]:
+        terms = {"total_power": "total power", "lf_hf": "LF/HF"}
+        for band in self._bands():
+            terms |= {
+                band: f"{band.upper()} power",
+                f"{band}_log": f"ln {band.upper()}",
+                f"{band}_rel": f"relative {band.upper()} power",
+                f"{band}_nu": f"{band.upper()} in normalised units",
+                f"{band}_peak": f"the {band.upper()} peak frequency",
+            }
+        return terms
 
     def _measures(self) -> list[Measure]:
         return frequency_measures(self._bands(), is_whole=self.window is None)

@@ -44,6 +44,8 @@ class IrregularityFeatures(IntervalInput, FeatureTransformer, built_in=True):
     1  0.83       0.02
     """
 
+    _topic = "rhythm"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -66,6 +68,18 @@ class IrregularityFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.on_error = on_error
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "tpr": "the turning point ratio",
+            "cosen": "the coefficient of sample entropy",
+            "symbolic_entropy": "the entropy of three-beat words",
+            "nrmssd": "normalised RMSSD",
+            "relative_diff_.+": "quartiles of the relative successive differences",
+            "median3_.+": "the irregularity after a median filter",
+            "bigeminy_index": "the bigeminy index",
+            ".+": "hrv-sklearn's indicators of an irregular rhythm",
+        }
 
     def _measures(self) -> list[Measure]:
         return MEASURES

@@ -89,6 +89,8 @@ class NonlinearFeatures(IntervalInput, FeatureTransformer, built_in=True):
     0             2.2       0.5
     """
 
+    _topic = "nonlinear"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -133,6 +135,47 @@ class NonlinearFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.on_error = on_error
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _terms(self) -> dict[str, str]:
+        r = f"{self.r:g} SD" if self.tolerance is None else f"{self.tolerance:g} ms"
+        match = f"m = {self.dim}, r = {r}"
+        scales = match + ("" if self.max_scale is None else f", scales 1–{self.max_scale}")
+        short, long = ("({}–{} beats)".format(*own) for own in (self.dfa_short, self.dfa_long))
+        radius = f"radius {self.recurrence_r:g} √m SD"
+        return {
+            "sd1": "SD1 of the Poincaré plot",
+            "sd2": "SD2",
+            "sd_ratio": "SD2/SD1",
+            "sd1_sd2": "SD1/SD2",
+            "ellipse_area": "the area of the Poincaré ellipse",
+            "(sample|approximate|fuzzy)_entropy": rf"\1 entropy ({match})",
+            "dfa_short": f"the short-term exponent α1 of detrended fluctuation analysis {short}",
+            "dfa_long": f"the long-term scaling exponent α2 {long}",
+            "phase_entropy": f"phase entropy ({self.phase_k} sectors, delay {self.phase_delay})",
+            "csi": "the cardiac sympathetic index",
+            "csi_modified": "the modified cardiac sympathetic index",
+            "cvi": "the cardiac vagal index",
+            "guzik_index": "Guzik's index",
+            "porta_index": "Porta's index",
+            "(slope|area)_index": r"the \1 index of asymmetry",
+            "sd(1|2|nn)_(ac|de)celeration(_share)?": "the asymmetry of the variance",
+            "fragmentation_.+": "heart rate fragmentation",
+            "symbolic_.+": "symbolic dynamics of three beats",
+            "lempel_ziv": "Lempel–Ziv complexity",
+            "shannon_entropy": "Shannon entropy",
+            "permutation_entropy": f"permutation entropy (order {self.permutation_order})",
+            "multiscale_entropy": f"multiscale entropy ({scales})",
+            "multiscale_entropy_composite": f"composite multiscale entropy ({scales})",
+            "multiscale_entropy_refined.+": f"refined composite multiscale entropy ({scales})",
+            "mfdfa_short_.+": f"the multifractal spectrum {short}",
+            "mfdfa_long_.+": f"the multifractal spectrum {long}",
+            "higuchi_dimension": "Higuchi's fractal dimension",
+            "katz_dimension": "Katz's fractal dimension",
+            "recurrence_.+": f"recurrence quantification (m = {self.recurrence_dim}, {radius})",
+            "correlation_dimension": f"the correlation dimension (m = {self.dim})",
+            "hurst": "the Hurst exponent",
+            "lyapunov": "the largest Lyapunov exponent",
+        }
 
     def _measures(self) -> list[Measure]:
         dim = check_integer("dim", self.dim, 1, MAX_DIMENSION)

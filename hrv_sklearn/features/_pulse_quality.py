@@ -73,6 +73,8 @@ class PulseQualityFeatures(WaveformInput, FeatureTransformer, built_in=True):
     1      1.0
     """
 
+    _topic = "signal-quality"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -97,6 +99,13 @@ class PulseQualityFeatures(WaveformInput, FeatureTransformer, built_in=True):
         self.on_error = on_error
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "quality": "the mean doubt of the pulse detector",
+            "template_correlation": "each pulse's correlation with its neighbours",
+            "usable_share": "the share of time in good pulses",
+        }
 
     def _measures(self) -> list[Measure]:
         return [Measure(self._qualities, _COLUMNS)]

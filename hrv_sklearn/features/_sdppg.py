@@ -122,6 +122,8 @@ class SDPPGFeatures(PulseSummary, built_in=True):
     )
     _source = "Takazawa et al. 1998"
 
+    _topic = "second-derivative"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -154,6 +156,16 @@ class SDPPGFeatures(PulseSummary, built_in=True):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("method", self.method, METHODS)
+
+    def _terms(self) -> dict[str, str]:
+        return {
+            "sdppg_[a-e](_m.+|_std)?": "the heights of the waves a to e",
+            "sdppg_([b-e])_a.*": r"\1/a",
+            "sdppg_agi.*": "the ageing index",
+            "sdppg_t_.+": "the times between the waves",
+            "sdppg_slope_.+": "the slopes between the waves",
+            "sdppg_(pulses|merged)": "the number of pulses",
+        }
 
     def _stages(self, wanted: set[str]) -> list[Stage]:
         again = [pulse_stages.zero_crossing_waves] if self.method == "zero_crossing" else []

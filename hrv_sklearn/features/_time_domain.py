@@ -63,6 +63,8 @@ class TimeDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
     1  925.000000   50.0
     """
 
+    _topic = "time-domain"
+
     def __init__(
         self,
         features: str | Sequence[str] | None = None,
@@ -93,6 +95,42 @@ class TimeDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.on_error = on_error
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _terms(self) -> dict[str, str]:
+        bins = f"in bins of {self.binsize:g} ms"
+        last = ", an incomplete last one included" if self.full else ""
+        segments = f"over segments of {self.duration:g} s{last}"
+        return {
+            "nn_counter": "the number of intervals",
+            "nn_mean": "the mean interval",
+            "nn_m(in|ax)": "the extremes of the intervals",
+            "nn_diff_(mean|min|max)": "the size of successive differences",
+            "hr_mean": "the mean heart rate",
+            "hr_m(in|ax)": "the extremes of the heart rate",
+            "hr_std": "the SD of the heart rate",
+            **{name: name.upper() for name in ("sdnn", "rmssd", "sdsd")},
+            r"(p?)nn([\d.]+)": r"\1NN\2",
+            "tinn(_[nm])?": f"TINN {bins}",
+            "tri_index": f"the triangular index {bins}",
+            "sdnn_index": f"the SDNN index {segments}",
+            "sdann": f"SDANN {segments}",
+            r"sdnn_index_(\d)min": rf"the SDNN index over segments of \1 min{last}",
+            r"sdann_(\d)min": rf"SDANN over segments of \1 min{last}",
+            "gap_share": "the share of time in gaps",
+            "rejected_share": "the share of rejected intervals",
+            "recording_duration": "the duration",
+            "cvnn|mcvnn": "the intervals' coefficient of variation",
+            "cvsd": "RMSSD over the mean interval",
+            "sdnn_rmssd": "SDNN/RMSSD",
+            "nn_median": "the median interval",
+            "nn_mad": "the median absolute deviation",
+            "nn_iqr": "the interquartile range",
+            r"nn_percentile_(\d+)": r"the \1th percentile",
+            "nn_(skewness|kurtosis)": r"the \1",
+            "stress_index": "the stress index",
+            "(ac|de)celeration_capacity": r"the \1celeration capacity",
+            "ln_rmssd": "ln RMSSD",
+        }
 
     def _measures(self) -> list[Measure]:
         check_flag("full", self.full)

@@ -123,7 +123,9 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
         if self.limits is not None:
             rules.insert(0, f"lay outside {self.limits[0]:g}–{self.limits[1]:g} ms")
         fate = (
-            "Gaps of up to 10 s were filled in linearly" if self.interpolate else "They became gaps"
+            "Gaps of up to 10 s were filled in linearly"
+            if self.interpolate
+            else "They were left as gaps, across which no difference was taken"
         )
         return f"Intervals were rejected if they {' or '.join(rules) or 'were impossible'}. {fate}."
 

@@ -84,7 +84,7 @@ class Canvas:
         if not is_counted.any():
             return ""
         edges = np.linspace(self.begin, self.end, COLUMNS + 1)
-        shares = np.diff(time_until(edges, series, is_counted)) / np.diff(edges)
+        shares = np.diff(_time_until(edges, series, is_counted)) / np.diff(edges)
         tops = self.height - np.ceil(self.height * shares.round(6)).astype(np.int64)
         changes = np.flatnonzero(np.diff(tops, prepend=self.height)).tolist()
         steps = "".join(f"H{at * WIDTH // COLUMNS}V{tops[at]}" for at in changes)
@@ -99,7 +99,7 @@ class Canvas:
         return {"name": name, "path": path, "labels": middles}
 
 
-def time_until(moments: Floats, series: Intervals, is_counted: Booleans) -> Floats:
+def _time_until(moments: Floats, series: Intervals, is_counted: Booleans) -> Floats:
     """The seconds that the counted intervals take before each of the moments."""
     edges = np.append(series.start, series.times)
     totals = np.append(0, np.cumsum(np.diff(edges) * is_counted))

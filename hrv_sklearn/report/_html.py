@@ -2,7 +2,8 @@
 
 import base64
 import hashlib
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,8 @@ class Entry(NamedTuple):
     sketch: Sketch
     error: str
     remarks: Sequence[str]
+    results: Mapping[str | None, Sequence[float]]
+    """The table's main values by phase, or under None."""
 
     @property
     def worst_phase(self) -> Any:
@@ -34,17 +37,28 @@ class Entry(NamedTuple):
         return bool(self.sketch.get("is_cleaned") or self.sketch.get("rejected_share"))
 
     @property
-    def badness(self) -> tuple[bool, float, int]:
-        """The sort key. With phases, the time between them does not count."""
-        phase = self.worst_phase
-        share = self.sketch.get("gap_share", 1.0) if phase is None else phase["missing_share"]
-        return bool(self.error), round(share, 3), len(self.remarks)
+    def missing_share(self) -> float:
+        """With phases, that of the worst. A rejected interval counts even if it was filled in."""
+        figures = self.worst_phase or self.sketch
+        missing = figures.get("missing_share", figures.get("gap_share", 1.0))
+        return float(max(missing, figures.get("rejected_share", 0.0)))
+
+    @property
+    def badness(self) -> tuple[bool, float, int, float]:
+        """The sort key. Of recordings that miss nothing, the least regular comes first."""
+        worst = self.sketch.get("worst_deviation", 0.0)
+        return bool(self.error), round(self.missing_share, 3), len(self.remarks), worst
 
 
 def write_html(
-    path: Path, entries: Sequence[Entry], notes: Sequence[str], methods: str, n_skipped: int
+    path: Path,
+    entries: list[Entry],
+    columns: list[str],
+    notes: list[str],
+    methods: str,
+    n_skipped: int,
 ) -> None:
-    """``notes`` concern the cohort as a whole."""
+    """``columns`` names the entries' results. ``notes`` concern the cohort as a whole."""
     import jinja2  # Most runs write no report, and need not wait for it.
 
     environment = jinja2.Environment(
@@ -55,11 +69,14 @@ def write_html(
         lstrip_blocks=True,
     )
     environment.filters |= {"length_of_time": _length_of_time, "percent": "{:.1%}".format}
+    environment.filters["result"] = _result
     script = (_FOLDER / "sort.js").read_text(encoding="utf-8")
     names = dict.fromkeys(p["name"] for entry in entries for p in entry.sketch.get("phases", ()))
     page = environment.get_template("report.html").generate(
         entries=sorted(entries, key=lambda entry: entry.badness, reverse=True),
         is_cleaned=any(entry.is_cleaned for entry in entries),
+        is_edited=any(entry.sketch.get("edits") for entry in entries),
+        columns=columns,
         notes=notes,
         n_skipped=n_skipped,
         methods=methods,
@@ -74,6 +91,10 @@ def write_html(
         partial.open("w", encoding="utf-8", errors="backslashreplace") as file,
     ):
         file.writelines(page)
+
+
+def _result(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}"
 
 
 def _length_of_time(seconds: float) -> str:

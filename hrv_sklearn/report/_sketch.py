@@ -3,24 +3,23 @@
 A worker makes them while it has the recording in memory.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hrv_sklearn.base.single import convert_series
-from hrv_sklearn.base.steps import IntervalStep
-from hrv_sklearn.core.common.batch import FILLED, LEFT_OUT
+from hrv_sklearn.core.common.batch import LEFT_OUT
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.variability.gaps import gap_statistics
+from hrv_sklearn.core.variability.time_domain import heart_rate_statistics
 from hrv_sklearn.inputs.intervals import pack_intervals
 from hrv_sklearn.plots._scales import interval_limits, padded
-from hrv_sklearn.preprocessing import IntervalCleaner
-from hrv_sklearn.report._chart import COLUMNS, Canvas, time_until
+from hrv_sklearn.report._chart import COLUMNS, Canvas
 from hrv_sklearn.reshape.event_times import is_dated
 from hrv_sklearn.reshape.phases import Phase
 from hrv_sklearn.series import spans
+from hrv_sklearn.series.annotations import Annotations
 from hrv_sklearn.series.types import Intervals, Signal, derive, flags_of, with_margins
 
 Sketch = dict[str, Any]
@@ -28,33 +27,53 @@ Sketch = dict[str, Any]
 _TACHOGRAM_HEIGHT, _WAVEFORM_HEIGHT = 170, 90
 _MOST_JOINED = 3 * COLUMNS  # Up to this many intervals are drawn one by one.
 _MOST_DOTS = 300  # Up to this many rejected intervals are drawn as dots.
+_WORST = "The worst stretch that was kept"
 _STRETCH_BEATS, _STRETCH_SECONDS = 12, (1.0, 10.0)
 
 
-def sketch_recording(series: Any, steps: Sequence[IntervalStep], phases: Sequence[Phase]) -> Sketch:
-    """``steps`` find and clean the intervals of the whole recording."""
-    stages = [series]
-    for step in steps:
-        stages.append(convert_series(step, stages[-1]))
-    found = [stage for stage in stages if isinstance(stage, Intervals)]
-    if not found or not np.diff(span := spans.time_span(found[0])) > 0:
+def sketch_recording(
+    series: Any, whole: Annotations, phases: Sequence[Phase], rows: Mapping[Hashable, Annotations]
+) -> Sketch:
+    """``rows`` holds the beats of the phases that are one row of the table."""
+    used = _possible(whole.intervals())
+    if not np.diff(span := used.span) > 0:
         return {}
-    measured, judged = found[0], found[-1]
-    # The pictures show the measured values, and not those that were filled in or detrended.
-    is_kept = (flags_of(judged) & FILLED == 0) & (judged.values > 0) & (judged.values < np.inf)
-    kept = derive(judged, values=np.where(is_kept, measured.values, np.nan))
-    parts = [spans.pool(kept, *phase.within(*span)) for phase in phases]
-    whole, *by_phase = _figures([kept, *parts])
-    for figures, phase in zip(by_phase, phases, strict=True):
-        recorded = Phase(phase.name, *phase.within(*span)).seconds
-        usable = recorded * (1 - figures["gap_share"]) / phase.seconds if figures["beats"] else 0.0
-        figures |= {"name": str(phase.name), "missing_share": max(1 - usable, 0.0)}
-    kept, measured = with_margins(kept), with_margins(measured)
-    charts = [_tachogram(kept, measured, phases)]
+    parts = [
+        _possible(rows[p.name].intervals())
+        if p.name in rows
+        else spans.pool(used, *p.within(*span))
+        for p in phases
+    ]
+    figures, *by_phase = _figures([used, *parts])
+    for own, phase in zip(by_phase, phases, strict=True):
+        # A row counts its unrecorded time as a gap already. The windows of a phase do not.
+        if phase.name not in rows and own["seconds"]:
+            seconds = own["seconds"] + sum(phase.unrecorded(*span))
+            own["missing_share"] = 1 - (1 - own["gap_share"]) * own["seconds"] / seconds
+        own.setdefault("missing_share", own["gap_share"] if own["beats"] else 1.0)
+        own["name"] = str(phase.name)
+    # The pictures show the measured values, and not those that were filled in.
+    beats = whole.rows[1:]
+    kept = derive(
+        with_margins(used),
+        values=np.where(whole.is_used, whole.rows["value"], np.nan)[1:],
+        times=beats["time"].copy(),
+        flags=beats["flags"].copy(),
+    )
+    deviations = whole.deviations()[1:]
+    if (is_in_a_phase := _is_in_a_phase(kept.times, phases) & (deviations >= 0)).any():
+        deviations[~is_in_a_phase] = np.nan
+    charts = [_tachogram(kept, beats, phases)]
     if isinstance(series, Signal):
-        charts += _stretches(series, kept, phases)
-    whole["is_cleaned"] = any(isinstance(step, IntervalCleaner) for step in steps)
-    return whole | {"begins": _date_and_time(kept), "phases": by_phase, "charts": charts}
+        charts += _stretches(series, kept, deviations, whole.rows["time"][whole.rows["is_beat"]])
+    figures["worst_deviation"] = float(np.fmax.reduce(deviations, initial=0.0))
+    return figures | {"begins": _date_and_time(kept), "phases": by_phase, "charts": charts}
+
+
+def _possible(series: Intervals) -> Intervals:
+    """A recording with impossible values has failed, but is still shown."""
+    is_possible = (series.values > 0) & (series.values < np.inf)
+    return derive(series, values=np.where(is_possible, series.values, np.nan))
 
 
 def _date_and_time(series: Intervals) -> str | None:
@@ -64,22 +83,20 @@ def _date_and_time(series: Intervals) -> str | None:
 
 
 def _figures(parts: list[Intervals]) -> list[dict[str, Any]]:
-    shares = np.nan_to_num(gap_statistics(pack_intervals(parts)[0])).tolist()
-    figures = []
-    for part, (gap_share, rejected_share, seconds) in zip(parts, shares, strict=True):
-        values = part.values[~np.isnan(part.values)]
-        rate = 60_000 / float(values.mean()) if len(values) else None
-        figures.append(
-            {"seconds": seconds, "beats": len(values), "heart_rate": rate}
-            | {"gap_share": gap_share, "rejected_share": rejected_share}
-        )
-    return figures
+    """They come from the kernels of the table's columns."""
+    batch = pack_intervals(parts)[0]
+    table = np.nan_to_num(np.c_[gap_statistics(batch), heart_rate_statistics(batch)[:, 0]])
+    return [
+        dict(zip(("gap_share", "rejected_share", "seconds", "heart_rate"), own, strict=True))
+        | {"beats": int(np.count_nonzero(~np.isnan(part.values)))}
+        for part, own in zip(parts, table.tolist(), strict=True)
+    ]
 
 
-def _tachogram(kept: Intervals, measured: Intervals, phases: Sequence[Phase]) -> dict[str, Any]:
+def _tachogram(kept: Intervals, beats: Any, phases: Sequence[Phase]) -> dict[str, Any]:
     times, is_rejected = kept.times, kept.rejected
     lengths = 1000 * np.diff(times, prepend=kept.start)
-    values = np.where(np.isnan(measured.values) & is_rejected, lengths, measured.values)
+    values = np.where(np.isnan(beats["measured"]) & is_rejected, lengths, beats["measured"])
     has_dots = np.count_nonzero(is_rejected) <= _MOST_DOTS
     limits = padded(*interval_limits(values if has_dots else kept.values))
     canvas = Canvas(*spans.time_span(kept), *limits, _TACHOGRAM_HEIGHT)
@@ -92,6 +109,8 @@ def _tachogram(kept: Intervals, measured: Intervals, phases: Sequence[Phase]) ->
         paths["line"] = canvas.line(middles, means)
     if has_dots:
         paths["rejects"] = canvas.dots(times[is_rejected], values[is_rejected])
+    is_edited = (beats["action"] > 0) & ~np.isnan(values)
+    paths["edited"] = canvas.dots(times[is_edited], values[is_edited])
     bands = [canvas.band(str(p.name), *p.within(canvas.begin, canvas.end)) for p in phases]
     axes = canvas.axes(kept.start_time, has_scale=not np.isnan(kept.values).all())
     return {"title": "Intervals (ms)", "paths": paths, "bands": bands} | axes
@@ -109,28 +128,28 @@ def _is_lost(kept: Intervals) -> Booleans:
     return np.isnan(kept.values) & ~kept.rejected & is_recorded
 
 
-def _stretches(signal: Signal, kept: Intervals, phases: Sequence[Phase]) -> list[dict[str, Any]]:
-    """Stretches are ranked by their gaps, and then by how far their intervals jump."""
-    begin, end = spans.time_span(signal)
-    usual = np.inf if np.isnan(kept.values).all() else np.nanmedian(kept.values) / 1000
-    length = min(float(np.clip(_STRETCH_BEATS * usual, *_STRETCH_SECONDS)), end - begin)
-    edges = begin + length * np.arange(int((end - begin) / length) + 1)
-    badness = np.diff(time_until(edges, kept, np.isnan(kept.values))) / length
-    jumps = np.nan_to_num(np.abs(np.diff(kept.values)) / kept.values[1:]).clip(max=1)
-    largest = np.zeros(len(edges) + 1)
-    np.maximum.at(largest, edges.searchsorted(kept.times[1:]), jumps)
-    badness += largest[1:-1] / 2
+def _stretches(
+    signal: Signal, kept: Intervals, deviations: Floats, beats: Floats
+) -> list[dict[str, Any]]:
+    """Around the kept interval that differs most from its neighbours, and around an average one.
 
-    firsts, stops = spans.positions(signal, edges[:-1], edges[1:])
-    is_drawable = stops - firsts > 1
-    is_wanted = is_drawable & _is_in_a_phase(edges[:-1] + length / 2, phases)
-    if not len(candidates := np.flatnonzero(is_wanted if is_wanted.any() else is_drawable)):
-        return []
-    ranked = candidates[np.argsort(badness[candidates], kind="stable")].tolist()
-    titles = {ranked[-1]: "The worst stretch", ranked[(len(ranked) - 1) // 2]: "A typical stretch"}
+    What was rejected does not reach the results, so it needs no check.
+    """
+    begin, end = spans.time_span(signal)
+    length, middles = _STRETCH_SECONDS[1], {"A typical stretch": (begin + end) / 2}
+    if len(candidates := np.flatnonzero(deviations >= 0)):
+        ranked = kept.times[candidates[np.argsort(deviations[candidates], kind="stable")]]
+        middles = {"A typical stretch": ranked[len(ranked) // 2], _WORST: ranked[-1]}
+        length = np.clip(_STRETCH_BEATS * np.nanmedian(kept.values) / 1000, *_STRETCH_SECONDS)
+    length = min(length, end - begin)
+    starts = (np.array(list(middles.values())) - length / 2).clip(begin, end - length)
+    stretches = zip(
+        middles, spans.cut(signal, starts, starts + length), starts.tolist(), strict=True
+    )
     return [
-        {"title": title} | _stretch(signal[firsts[at] : stops[at]], kept, edges[at], edges[at + 1])
-        for at, title in reversed(titles.items())
+        {"title": title} | _stretch(part, kept, beats, start, start + float(length))
+        for title, part, start in stretches
+        if len(part) > 1
     ]
 
 
@@ -141,7 +160,9 @@ def _is_in_a_phase(times: Floats, phases: Sequence[Phase]) -> Booleans:
     return is_inside
 
 
-def _stretch(signal: Signal, kept: Intervals, begin: float, end: float) -> dict[str, Any]:
+def _stretch(
+    signal: Signal, kept: Intervals, beats: Floats, begin: float, end: float
+) -> dict[str, Any]:
     times = spans.times_of(signal)
     values = np.where(np.isfinite(signal.values), signal.values, np.nan)
     limits = padded(np.fmin.reduce(values), np.fmax.reduce(values))
@@ -152,8 +173,6 @@ def _stretch(signal: Signal, kept: Intervals, begin: float, end: float) -> dict[
     else:
         middles, lowest, _, highest = canvas.by_column(times, values)
         paths["line"] = canvas.envelope(middles, lowest, highest)
-    is_seen = ~_is_lost(kept)
-    beats = np.append(kept.start, kept.times)[np.append(is_seen, False) | np.append(False, is_seen)]
     beats = beats[(beats >= begin) & (beats <= end)]
     levels = np.interp(beats, times, values)
     paths["beats"] = canvas.dots(beats, np.where(np.isnan(levels), canvas.high, levels))

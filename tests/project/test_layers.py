@@ -21,6 +21,7 @@ LAYERS = [
     {"functional", "plots"},
     {"io", "datasets"},
     {"afib", "cohort", "report", "demo", "precompile"},
+    {"review"},
     {"cli"},
     {"__init__", "__main__", "_public"},
 ]

@@ -4,9 +4,7 @@ import functools
 import html
 import http.server
 import json
-import os
 import re
-import shutil
 import subprocess
 import threading
 
@@ -16,17 +14,13 @@ import pytest
 from sklearn.pipeline import make_pipeline
 
 import hrv_sklearn as hrv
-from hrv_sklearn.datasets import make_cohort
-from hrv_sklearn.report._sketch import sketch_recording
+from hrv_sklearn.cohort._run import run_cohort
 
 pytestmark = pytest.mark.filterwarnings("ignore::hrv_sklearn.cohort.CohortWarning")
 
 MARKUP = "<script>document.title='run'</script><img src=x.png>"
 CLEANED = make_pipeline(hrv.IntervalCleaner(), hrv.TimeDomainFeatures(["rmssd"]))
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --virtual-time-budget=5000 --dump-dom"
-)
+FLAGS = ["--virtual-time-budget=5000", "--dump-dom"]
 
 # A page of the same origin, which uses the report as a reader would and writes down what it sees.
 READER = """<!DOCTYPE html><link rel="icon" href="data:,">
@@ -57,15 +51,6 @@ onload = async () => {
 </script>"""
 
 
-@pytest.fixture
-def chromium():
-    if (path := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        stop = pytest.fail if os.environ.get("HRV_SKLEARN_REQUIRE_DATA") else pytest.skip
-        stop("no chromium on the PATH")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    return [path, *FLAGS.split(), *["--no-sandbox"] * is_root]
-
-
 def read_in(chromium, folder):
     """What the reader saw, and the files that the browser asked for."""
     asked = []
@@ -79,12 +64,17 @@ def read_in(chromium, folder):
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}/reader.html"
-        command = [*chromium, f"--user-data-dir={folder / 'profile'}", address]
+        command = [*chromium, *FLAGS, f"--user-data-dir={folder / 'profile'}", address]
         try:
             page = subprocess.run(command, capture_output=True, timeout=120, check=True).stdout
         finally:
             server.shutdown()
     return json.loads(html.unescape(re.search("<pre>(.*?)</pre>", page.decode())[1])), asked
+
+
+def sketch_recording(series, *steps):
+    pipeline = make_pipeline(*steps, hrv.TimeDomainFeatures(["nn_mean"]))
+    return run_cohort({"a": series}, pipeline, is_review=True).recordings[0][2].sketch
 
 
 def table_rows(page):
@@ -116,12 +106,27 @@ def test_it_sorts_links_loads_nothing_and_keeps_text_as_text(chromium, tmp_path)
 
 def test_the_figures_are_those_of_the_cleaner():
     rr = hrv.Intervals([800] * 50 + [1600] + [800] * 25 + [np.nan] * 10 + [800] * 24)
-    steps = [hrv.IntervalCleaner(interpolate=True), hrv.IntervalDetrender()]
-    sketch = sketch_recording(rr, steps, [])
+    sketch = sketch_recording(rr, hrv.IntervalCleaner(), hrv.IntervalDetrender())
     figures = [sketch[name] for name in ("seconds", "beats", "heart_rate", "rejected_share")]
     assert figures == pytest.approx([88.8, 99, 75, 0.01])
     assert sketch["gap_share"] == pytest.approx(9.6 / 88.8)
     assert sketch["charts"][0]["paths"]["rejects"] == f"M{1000 * 41.6 / 88.8:.0f} 0h0"
+
+
+@pytest.mark.parametrize("cutting", [{}, {"duration": 30}])
+def test_it_shows_the_beats_and_the_results_of_the_table(tmp_path, cutting):
+    # Cleaned as a whole, the step to 500 ms would cost intervals that the phase "task" keeps.
+    rr = [990, 1010] * 30 + [500] * 3 + [750] * 78 + [990, 1010] * 30
+    events = pd.DataFrame({"phase": ["rest", "task"], "start": [0, 60], "end": [60, 120]})
+    names = ["nn_counter", "hr_mean", "rmssd", "rejected_share"]
+    pipeline = make_pipeline(hrv.IntervalCleaner("median", window=5), hrv.TimeDomainFeatures(names))
+    report = tmp_path / "qc.html"
+    table = hrv.feature_table({"a": rr}, pipeline, events=events, report=report, **cutting)
+    whole, _, task = table_rows(report.read_text("utf-8"))
+    rows = table[table["phase"] == "task"]
+    assert (rows["nn_counter"].sum(), whole[6]) == (81, "0.0%")
+    assert task[2:6] == ["81", f"{(3 * 120 + 78 * 80) / 81:.0f}", "0.0%", "0.0%"]
+    assert task[-1] == f"{rows['rmssd'].median():.4g}"
 
 
 def test_the_figures_of_a_recording_that_varies(tmp_path):
@@ -135,9 +140,12 @@ def test_the_figures_of_a_recording_that_varies(tmp_path):
     page = (tmp_path / "qc.html").read_text("utf-8")
     whole, early, late = table_rows(page)
     assert "From 2024-03-01 16:43:25." in page
-    assert whole[2:6] == ["0:01:35", "105", f"{60 * 105 / 85:.0f}", "10.5%"]
-    assert early == ["early", "0:00:15", "15", "60", "0.0%", "0.0%", "25.0%"]
-    assert late == ["late", "0:00:50", "60", "90", "20.0%", "0.0%", "60.0%"]
+    assert whole[2:6] == ["0:01:35", "105", f"{(55 * 60 + 50 * 100) / 105:.0f}", "10.5%"]
+    assert early == ["early", "0:00:20", "15", "60", "25.0%", "0.0%", "25.0%", "60"]
+    assert late == ["late", "0:01:40", "60", "93", "60.0%", "0.0%", "60.0%", "93.33"]
+    hrv.feature_table({"a": rr}, basic, events=events, duration=10, report=tmp_path / "qc.html")
+    missing = [row[6] for row in table_rows((tmp_path / "qc.html").read_text("utf-8"))[1:]]
+    assert missing == ["25.0%", "60.0%"]
 
 
 @pytest.mark.parametrize("fraction", ["356908", "0004", "9996"])
@@ -151,25 +159,29 @@ def test_a_tick_on_the_minute_reads_that_minute(fraction, tmp_path):
 
 def test_time_that_was_left_out_is_not_drawn_as_lost():
     rr = hrv.Intervals([800] * 30).select(np.arange(30) // 10 != 1)
-    assert sketch_recording(rr, [], [])["charts"][0]["paths"]["lost"] == ""
+    assert sketch_recording(rr)["charts"][0]["paths"]["lost"] == ""
 
 
-def test_the_worst_stretch_of_a_waveform_is_where_it_is_spoiled():
-    values = make_cohort(1, n_beats=150, afib_share=0, ppg=True)["signal"][0].values.copy()
-    values[125 * 62 : 125 * 68] = values[125 * 62]
-    charts = sketch_recording(hrv.Signal(values, 125), [hrv.PPGIntervals()], [])["charts"]
-    _, typical, worst = charts
-    assert (typical["title"], worst["title"]) == ("A typical stretch", "The worst stretch")
-    assert "65" in [label for _, label in worst["times"]]
-    assert (bool(typical["paths"]["lost"]), bool(worst["paths"]["lost"])) == (False, True)
-    assert 10 <= typical["paths"]["beats"].count("M") <= 14
+def test_the_worst_stretch_is_the_most_doubtful_that_was_kept():
+    beats = np.cumsum([0.8] * 40 + [0.55, 1.05] + [0.8] * 80)
+    times = np.arange(0, 98, 0.004)
+    values = sum(np.exp(-(((times - beat) / 0.015) ** 2)) for beat in beats)
+    values[(times > 62) & (times < 72)] = np.nan
+    _, typical, worst = sketch_recording(hrv.Signal(values, 250), hrv.ECGIntervals())["charts"]
+    assert (typical["title"], worst["title"]) == (
+        "A typical stretch",
+        "The worst stretch that was kept",
+    )
+    assert {"30", "35"} <= {label for _, label in worst["times"]}
+    assert not worst["paths"]["lost"]
+    assert 11 <= worst["paths"]["beats"].count("M") <= 13
 
 
 def test_a_week_takes_little_more_room_than_an_hour():
     rng = np.random.default_rng(0)
     week = hrv.Intervals(rng.normal(800, 80, 756_000), start_time="2024-01-01")
     week = week.reject(rng.random(len(week)) < 0.1)
-    assert len(json.dumps(sketch_recording(week, [], []))) < 20_000
+    assert len(json.dumps(sketch_recording(week))) < 20_000
 
 
 @pytest.mark.parametrize("rr", [[], [800], [np.nan] * 3, [800, 0, np.inf, -1, 810], [640] * 9])

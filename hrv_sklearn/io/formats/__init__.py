@@ -1,6 +1,7 @@
 """The formats that can be read: one file each, and one line in the table below."""
 
 from hrv_sklearn.io.formats import (
+    annotated_beats,
     apple_watch,
     beat_list,
     bids,
@@ -44,6 +45,7 @@ FORMATS = (
     wfdb.FORMAT,
     matlab.FORMAT,
     biopac.FORMAT,
+    annotated_beats.FORMAT,
     biopac_text.FORMAT,
     labchart.FORMAT,
     kubios.FORMAT,

@@ -1,0 +1,1 @@
+"""The page of ``hrv-sklearn review``, on which beats are checked and corrected by eye."""
