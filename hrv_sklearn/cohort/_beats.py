@@ -11,7 +11,7 @@ from sklearn.base import clone
 
 from hrv_sklearn.base.single import convert_series
 from hrv_sklearn.base.waveforms import WaveformInput
-from hrv_sklearn.core.common.batch import FILLED, TIME_TOLERANCE
+from hrv_sklearn.core.common.batch import FILLED, REJECTED, TIME_TOLERANCE
 from hrv_sklearn.core.variability.gaps import gap_statistics
 from hrv_sklearn.inputs.intervals import as_series, pack_intervals
 from hrv_sklearn.inputs.recordings import as_pandas
@@ -22,7 +22,7 @@ from hrv_sklearn.series import spans
 from hrv_sklearn.series.annotations import Action, Annotations, Reason, stitch
 from hrv_sklearn.series.cells import object_column
 from hrv_sklearn.series.editing import REACH, Edit, apply_edits
-from hrv_sklearn.series.types import Intervals, Signal, flags_of
+from hrv_sklearn.series.types import Intervals, Signal
 
 Chain = tuple[Any, ...]
 """Steps that find and clean beats, in their order. The edits act after the last."""
@@ -69,15 +69,11 @@ class RowBeats:
             self.matched |= matched
         return self._edited[chain]
 
-    def count(self, chain: Chain) -> tuple[int, int, int]:
-        """The number of its intervals, of those that the steps rejected, and of those edited."""
-        series, edited = as_series(self.stages[chain], self.unit), 0
-        is_rejected = series.rejected
-        is_measured = ~np.isnan(series.values) & (flags_of(series) & FILLED == 0)
-        if self.edits:
-            rows = self.annotations(chain).rows
-            edited = int(np.count_nonzero(rows["action"][rows["reason"] < Reason.DOUBTFUL]))
-        return int((is_measured | is_rejected).sum()), int(is_rejected.sum()), edited
+    def count_edited(self, chain: Chain) -> int:
+        if not self.edits:
+            return 0
+        rows = self.annotations(chain).rows
+        return int(np.count_nonzero(rows["action"][rows["reason"] < Reason.DOUBTFUL]))
 
     def _annotate(self, chain: Chain, with_doubtful: bool) -> Annotations:
         if (chain, with_doubtful) not in self._unedited:
@@ -153,17 +149,6 @@ class RecordingBeats:
         numbers = {edit.number for edit in self.edits if not self._lies_between_rows(edit)}
         return sorted(numbers.difference(*(row.matched for row in self.rows)))
 
-    def tally(self, chain: Chain) -> Tally | None:
-        """What became of the intervals in its rows; None if they hold no time."""
-        count, rejected, edited = np.sum([row.count(chain) for row in self.rows], axis=0).tolist()
-        batch = pack_intervals([row.series(chain) for row in self.rows], self.rows[0].unit)[0]
-        gap_shares, _, seconds = np.nan_to_num(gap_statistics(batch)).T
-        if not seconds.any():
-            return None
-        gap_share = float(np.average(gap_shares, weights=seconds))
-        rate = getattr(self.rows[0].stages[()], "sampling_rate", None)
-        return Tally(rejected / max(count, 1), min(edited / max(count, 1), 1), gap_share, rate)
-
     def whole(self, chain: Chain, column: Hashable, *, with_doubtful: bool) -> Annotations:
         """The beats of all its rows. Where rows overlap, those of the one that began first."""
         for row in self.between:
@@ -180,6 +165,36 @@ class RecordingBeats:
         parts = (row.part for row in self.rows)
         is_in_a_row = any(((p.starts <= edit.end) & (p.ends >= edit.start)).any() for p in parts)
         return edit.start <= end and edit.end >= begin and not is_in_a_row
+
+
+def tally(recordings: Sequence[RecordingBeats], chain: Chain) -> list[Tally | None]:
+    """What became of the intervals in each recording's rows; None if they hold no time."""
+    rows = [row for recording in recordings for row in recording.rows]
+    if not rows or not (chain or any(recording.edits for recording in recordings)):
+        return [Tally()] * len(recordings)
+    batch = pack_intervals([row.stages[chain] for row in rows], rows[0].unit, allow_bad=True)[0]
+    is_rejected = batch.flags & REJECTED > 0
+    is_measured = is_rejected | (~np.isnan(batch.values) & (batch.flags & FILLED == 0))
+    counts = [
+        np.diff(np.append(0, own.cumsum())[batch.offsets]) for own in (is_measured, is_rejected)
+    ]
+    if any(row.edits for row in rows):
+        batch = pack_intervals([row.series(chain) for row in rows], rows[0].unit)[0]
+    gap_shares, _, seconds = np.nan_to_num(gap_statistics(batch)).T
+    by_row = np.c_[
+        *counts, [row.count_edited(chain) for row in rows], gap_shares * seconds, seconds
+    ]
+    firsts = np.cumsum([0, *(len(recording.rows) for recording in recordings[:-1])])
+    tallies: list[Tally | None] = []
+    for first, totals in zip(firsts, np.add.reduceat(by_row, firsts).tolist(), strict=True):
+        count, rejected, edited, in_gaps, length = totals
+        shares = rejected / max(count, 1), min(edited / max(count, 1), 1)
+        rate = getattr(rows[first].stages[()], "sampling_rate", None)
+        # Without a chain, gaps are not counted for the recordings that have no edits.
+        tallies.append(
+            Tally(*shares, in_gaps / length if chain else np.nan, rate) if length else None
+        )
+    return tallies
 
 
 def _sorted_spans(rows: Sequence[RowBeats]) -> list[tuple[float, float, RowBeats]]:

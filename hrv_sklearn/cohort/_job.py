@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import parallel_config
 
 from hrv_sklearn.base.findings import Findings, collecting
-from hrv_sklearn.cohort._beats import RecordingBeats, RowBeats
+from hrv_sklearn.cohort._beats import RecordingBeats, RowBeats, run_chain, tally
 from hrv_sklearn.cohort._cache import Cache, load_entry, save_entry
 from hrv_sklearn.cohort._plan import Plan, Rows, run_steps
 from hrv_sklearn.cohort._sources import Source
@@ -43,6 +43,7 @@ class Outcome:
     is_other_kind: bool = False
     sketch: Sketch | None = None
     tally: Tally | None = None
+    is_pooled: bool = False
     beats_file: Path | None = None
     """Where its beats wait until its id is known."""
 
@@ -105,12 +106,8 @@ class Job:
         if stored is not None and (stored["sketch"] is not None or not self.has_report):
             notes = [Problem(*note) for note in stored["notes"]]
             sketch = stored["sketch"] if self.has_report else None
-            outcome = Outcome(
-                stored["rows"],
-                notes,
-                sketch=sketch,
-                tally=stored["tally"] and Tally(*stored["tally"]),
-            )
+            outcome = Outcome(stored["rows"], notes, sketch=sketch, is_pooled=stored["is_pooled"])
+            outcome.tally = stored["tally"] and Tally(*stored["tally"])
             frame = pd.DataFrame(stored["values"], columns=self.plan.names)
             rows = Rows(frame, self.plan.n_own, stored["library"])
             return Result([outcome], rows, Findings.from_lists(stored["findings"]))
@@ -119,7 +116,7 @@ class Job:
             (outcome,), (frame, _, library) = result.outcomes, result.rows
             stored = {"rows": outcome.rows, "notes": outcome.notes, "sketch": outcome.sketch}
             stored |= {"values": frame.to_numpy().tolist(), "findings": result.findings.as_lists()}
-            stored |= {"library": library, "tally": outcome.tally}
+            stored |= {"library": library, "tally": outcome.tally, "is_pooled": outcome.is_pooled}
             try:
                 if cache.entry(source) == entry:  # It differs if the file changed meanwhile.
                     save_entry(entry, stored)
@@ -156,6 +153,7 @@ class Job:
                 beats.set_edits(placed)
                 outcome.notes += doubts
             outcome.rows = [(row.part.phase, row.part.start) for row in beats.rows]
+            outcome.is_pooled = any(len(row.part.starts) > 1 for row in beats.rows)
         if outcome.problem:
             beats.rows = []
         return Loaded(source, outcome, beats)
@@ -181,15 +179,18 @@ class Job:
 
     def _finish(self, result: Result, loaded: Sequence[Loaded]) -> Result:
         """Add what the methods, the report and the files of beats say of each recording."""
+        chain, good = self.plan.chain, [one for one in loaded if one.outcome.rows and result.rows]
+        if self.plan.uses_chain:
+            with _guarded(Outcome()):
+                for one, own in zip(good, tally([one.beats for one in good], chain), strict=True):
+                    one.outcome.tally = own
+        if self.has_report or self.beats_folder:
+            with _guarded(Outcome()):  # One call for all is faster. A failure is met again below.
+                between = [row for one in good for row in one.beats.between]
+                run_chain(chain, between, self.plan.column)
         for source, outcome, beats in loaded:
-            if beats.rows and not outcome.problem:
-                if unmatched := beats.unmatched():
-                    outcome.notes.append(describe_unmatched(source.edits[at] for at in unmatched))
-                if self.plan.uses_chain and not (self.plan.chain or source.edits):
-                    outcome.tally = Tally()  # Nothing was rejected or edited.
-                elif self.plan.uses_chain:
-                    with _guarded(Outcome()):
-                        outcome.tally = beats.tally(self.plan.chain)
+            if not outcome.problem and (unmatched := beats.unmatched()):
+                outcome.notes.append(describe_unmatched(source.edits[at] for at in unmatched))
             if self.has_report:
                 outcome.sketch = {}
                 with _guarded(Outcome()):  # An error that affects the table is reported there.
@@ -222,9 +223,13 @@ class Job:
         for row in beats.rows:
             own_rows[row.part.phase].append(row)
         # A phase may overlap another, so the figures of its one row are taken from that row.
-        by_phase = {n: own[0].annotations(chain) for n, own in own_rows.items() if len(own) == 1}
-        is_row = self.cutting.duration is None
-        sketch = sketch_recording(beats.series, whole, beats.phases, by_phase if is_row else {})
+        alone = {name: own[0] for name, own in own_rows.items() if len(own) == 1}
+        by_phase = {
+            name: as_series(row.series(chain), self._unit)
+            for name, row in alone.items()
+            if name is not None and self.cutting.duration is None
+        }
+        sketch = sketch_recording(beats.series, whole, beats.phases, by_phase)
         is_cleaned = any(isinstance(step, IntervalCleaner) for step in chain)
         return sketch and sketch | {
             "is_cleaned": is_cleaned,

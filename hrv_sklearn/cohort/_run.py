@@ -107,7 +107,10 @@ def run_cohort(
     parts.append(features.set_axis(good.index).reindex(rows.index))
     table = pd.concat(parts, axis=1).set_axis(index)
     tallies = [outcome.tally for outcome in outcomes if outcome.tally]
-    table.attrs["methods"] = describe_study(transformer, cutting, job.has_events, tallies)
+    is_pooled = any(outcome.is_pooled for outcome in outcomes)
+    table.attrs["methods"] = describe_study(
+        transformer, cutting, job.has_events, is_pooled, tallies
+    )
     recordings = list(zip(named, kept, outcomes, strict=True))
     owners = list(zip(good["owner"], good["phase"], strict=True))
     starts, skipped = good["start"].tolist() if has_start else [], dict(sorted(skipped.items()))

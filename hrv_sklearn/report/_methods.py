@@ -17,6 +17,7 @@ from hrv_sklearn.base.columns import Column
 from hrv_sklearn.base.composites import in_sequence, leaves, parts
 from hrv_sklearn.base.estimator import StoredEstimator
 from hrv_sklearn.base.features import FeatureTransformer
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.preprocessing import IntervalCleaner
 from hrv_sklearn.report._references import cited_in
 from hrv_sklearn.reshape.phases import Cutting
@@ -70,11 +71,11 @@ def describe_methods(transformer: Any) -> str:
     References
     Task Force of the European Society of Cardiology ... Circulation 93(5):1043–1065.
     """
-    return describe_study(transformer, Cutting(), False, [])
+    return describe_study(transformer, Cutting(), False, False, [])
 
 
 def describe_study(
-    transformer: Any, cutting: Cutting, has_phases: bool, tallies: list[Tally]
+    transformer: Any, cutting: Cutting, has_phases: bool, is_pooled: bool, tallies: list[Tally]
 ) -> str:
     """The text of ``describe_methods``, with how the recordings were cut and what was rejected."""
     if isinstance(transformer, type) or not any(
@@ -86,7 +87,6 @@ def describe_study(
     sentences += _on_sampling(tallies or steps)
     if has_phases:
         pooled = "; repeats of a phase were pooled, with no difference taken across a join"
-        is_pooled = cutting.pool and cutting.duration is None
         sentences.append(f"Each recording was cut into the study's phases{pooled * is_pooled}.")
     if cutting.duration is not None:
         sentences.append(
@@ -118,24 +118,28 @@ def _on_tallies(tallies: list[Tally], is_cleaned: bool) -> list[str]:
     if not tallies:
         return []
     rejected, edited, gaps = 100 * np.array([tally[:3] for tally in tallies]).T
+    is_many = len(tallies) > 1
 
-    def spread(shares: Any) -> str:
-        low, median, high = (
-            f"{s:.1f}" if s >= 1 else f"{s:.2g}" for s in np.percentile(shares, (0, 50, 100))
-        )
+    def spread(shares: Floats) -> str:
+        low, median, high = map(_percent, np.percentile(shares, (0, 50, 100)))
         return f"{median}%" if len(shares) == 1 else f"{median}% (range {low}–{high}%)"
 
     sentences, clauses = [], []
     if is_cleaned or rejected.any():
-        clauses.append(f"{spread(rejected)} for the intervals that were rejected automatically")
+        clauses.append(f"{spread(rejected)} of the intervals were rejected automatically")
     if edited.any():
-        which = f", in {np.count_nonzero(edited)} of the recordings" * (len(tallies) > 1)
-        sentences.append(f"Beats were corrected by hand before the measures were computed{which}.")
-        clauses.append(f"{spread(edited)} for the intervals that were edited")
+        which = f"In {np.count_nonzero(edited)} of the recordings, beats" if is_many else "Beats"
+        sentences.append(f"{which} were corrected by hand before the measures were computed.")
+        clauses.append(f"{spread(edited)} of the intervals were edited")
     if not np.isnan(gaps).any():
-        clauses.append(f"{spread(gaps)} for the time that was left in gaps")
-    scope = f"Across the {len(tallies)} recordings, the median" if len(tallies) > 1 else "The"
-    return sentences + ([f"{scope} share was {_listed(clauses)}."] if clauses else [])
+        clauses.append(f"{spread(gaps)} of the time was left in gaps")
+    scope = f"Across the {len(tallies)} recordings, a median of" if is_many else "In all,"
+    return sentences + ([f"{scope} {_listed(clauses)}."] if clauses else [])
+
+
+def _percent(value: float) -> str:
+    digits = 3 if value >= 10 else 2
+    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")
 
 
 def _sentences(step: Any, has_own_limits: bool, number: str = "") -> list[str]:

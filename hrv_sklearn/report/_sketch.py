@@ -32,16 +32,14 @@ _STRETCH_BEATS, _STRETCH_SECONDS = 12, (1.0, 10.0)
 
 
 def sketch_recording(
-    series: Any, whole: Annotations, phases: Sequence[Phase], rows: Mapping[Hashable, Annotations]
+    series: Any, whole: Annotations, phases: Sequence[Phase], rows: Mapping[Hashable, Intervals]
 ) -> Sketch:
-    """``rows`` holds the beats of the phases that are one row of the table."""
+    """``rows`` holds the intervals of the phases that are one row of the table."""
     used = _possible(whole.intervals())
     if not np.diff(span := used.span) > 0:
         return {}
     parts = [
-        _possible(rows[p.name].intervals())
-        if p.name in rows
-        else spans.pool(used, *p.within(*span))
+        _possible(rows[p.name]) if p.name in rows else spans.pool(used, *p.within(*span))
         for p in phases
     ]
     figures, *by_phase = _figures([used, *parts])

@@ -50,6 +50,8 @@ class Phase(NamedTuple):
 
     def unrecorded(self, begin: float, end: float) -> tuple[float, float]:
         """Its seconds before and after the recording, unless they are too few to matter."""
+        if self.starts[0] >= begin and self.ends[-1] <= end:
+            return 0.0, 0.0
         before = float((self.ends.clip(max=begin) - self.starts).clip(0).sum())
         after = float((self.ends - self.starts.clip(end)).clip(0).sum())
         is_slight = before + after <= min(EDGE, _EDGE_SHARE * self.seconds)

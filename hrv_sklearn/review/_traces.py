@@ -34,7 +34,7 @@ def intervals(whole: Annotations, begin: float, end: float) -> dict[str, Any]:
     times, values, reasons = rows["time"], rows["measured"], rows["reason"]
     limits = padded(*interval_limits(values if len(rows) < _COLUMNS else values[is_used]))
     is_rejected = ~is_used & ~np.isnan(values) & (reasons != Reason.EXCLUDED)
-    is_excluded = rows["action"] == Action.EXCLUDE
+    is_excluded = (rows["action"] == Action.EXCLUDE) & (reasons != Reason.LOST)
     is_edited = (rows["action"] != Action.NONE) & ~is_excluded
     width = (end - begin) / _COLUMNS
 
@@ -73,7 +73,8 @@ def waveform(signal: Signal | None, whole: Annotations, begin: float, end: float
             )
     marks = {"x": as_list(beats), "y": heights.tolist(), "sure": is_sure[is_drawn].tolist()}
     clock = TimeAxis(end - begin, whole.start_time).text(begin, 0) if whole.start_time else ""
-    return {"line": line, "limits": limits, "beats": marks, "canClick": can_click, "clock": clock}
+    facts = {"canClick": can_click, "clock": clock, "hasSignal": signal is not None}
+    return {"line": line, "limits": limits, "beats": marks} | facts
 
 
 def ticks(whole: Annotations, begin: float, end: float) -> dict[str, Any]:

@@ -163,7 +163,7 @@ async function undo() {
 
 async function goToDoubt(direction) {
   if (!view) return;
-  const from = state.focus ?? state.shown[direction > 0 ? 0 : 1];
+  const from = state.focus ?? state.shown[direction > 0 ? 0 : 1] - direction * 0.001;
   const { time, number, count } = await get("doubt", { time: from, direction });
   if (time === null) return say(`There is no doubtful place ${direction > 0 ? "after" : "before"} this one.`);
   say(`Doubtful place ${number} of ${count}.`);

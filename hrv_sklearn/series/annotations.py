@@ -72,13 +72,12 @@ class Annotations:
         is_real = (measured.values > 0) & (measured.values < np.inf)
         is_real &= flags_of(measured) & FILLED == 0
         own["measured"] = np.where(is_real, measured.values, np.nan)
-        causes = {
-            Reason.LEFT_OUT: flags & LEFT_OUT > 0,
-            Reason.ECTOPIC: measured.rejected & is_detected,
-            Reason.CLEANER: judged.rejected,
-            Reason.LOST: np.isnan(judged.values) | (flags & FILLED > 0),
-        }
-        own["reason"] = np.select(list(causes.values()), list(causes))
+        reasons = np.zeros(len(own), np.int8)  # Of several reasons, the last one counts.
+        reasons[np.isnan(judged.values) | (flags & FILLED > 0)] = Reason.LOST
+        reasons[judged.rejected] = Reason.CLEANER
+        reasons[measured.rejected & is_detected] = Reason.ECTOPIC
+        reasons[flags & LEFT_OUT > 0] = Reason.LEFT_OUT
+        own["reason"] = reasons
         return cls(_with_beats(rows), judged.rounding, judged.start_time)
 
     def with_doubtful(self, found: Intervals) -> Self:

@@ -94,9 +94,10 @@ def test_a_cohort_has_the_shares_that_were_rejected_and_edited():
     edits = {"id": ["a"], "action": ["exclude"], "start": [10], "end": [15]}
     pipeline = make_pipeline(hrv.IntervalCleaner("range"), hrv.TimeDomainFeatures(["sdnn"]))
     assert (
-        "in 1 of the recordings. Across the 3 recordings, the median share was 2.0% (range "
-        "0–10.0%) for the intervals that were rejected automatically, 0% (range 0–5.0%) for the "
-        "intervals that were edited and 5.0% (range 4.9–21.7%) for the time that was left in gaps."
+        "In 1 of the recordings, beats were corrected by hand before the measures were computed. "
+        "Across the 3 recordings, a median of 2% (range 0–10%) of the intervals were rejected "
+        "automatically, 0% (range 0–5%) of the intervals were edited and 5% (range 4.9–21.7%) of "
+        "the time was left in gaps."
     ) in hrv.feature_table(cohort, pipeline, edits=edits).attrs["methods"]
     assert "edited" not in hrv.feature_table(cohort, pipeline).attrs["methods"]
 
@@ -136,6 +137,15 @@ def test_the_windows_are_those_of_the_table(step, every):
     table = hrv.feature_table(cohort, hrv.TimeDomainFeatures(["sdnn"]), duration=60, step=step)
     assert set(np.diff(table["start"])) == {every}
     assert f"windows of 60 s, one every {every} s." in table.attrs["methods"]
+
+
+@pytest.mark.parametrize(("phases", "is_pooled"), [("abc", False), ("aba", True)])
+def test_pooling_is_mentioned_only_if_it_took_place(phases, is_pooled):
+    events = {"phase": list(phases), "start": [0, 20, 40], "end": [10, 30, 50]}
+    table = hrv.feature_table(
+        {"a": [990, 1010] * 30}, hrv.TimeDomainFeatures(["sdnn"]), events=events
+    )
+    assert ("pooled" in table.attrs["methods"]) == is_pooled
 
 
 def test_a_cleaner_in_one_branch_is_kept_apart_from_the_next():
