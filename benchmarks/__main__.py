@@ -17,7 +17,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS = {
     "One recording, and the first call": ["everyday"],
     "Intervals: speed": ["intervals", "catalogue", "afib"],
-    "Waveforms: speed": ["waveform_speed", "ecg_speed"],
+    "Waveforms: speed": ["waveform_speed", "ecg_speed", "clock"],
     "Cohorts": ["cohort", "study"],
     "Intervals: cleaning": ["cleaning"],
     "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "ecg_accuracy"],

@@ -9,14 +9,13 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.findings import Doubts, Findings
 from hrv_sklearn.base.fitted_columns import as_fitted, remember_columns
 from hrv_sklearn.base.parallel import map_in_order, progress_bar, split_rows
 from hrv_sklearn.inputs.recordings import Problems, Recordings, as_pandas, as_recordings
 from hrv_sklearn.inputs.signals import TimedCell
 from hrv_sklearn.series.checks import check_choice, check_integer, check_n_jobs
 
-Pack = Callable[[Sequence[Any]], tuple[Any, Problems]]
 Compute = Callable[[Any, Findings], Any]
 """Takes a packed chunk, and notes what it finds wrong with the chunk's rows."""
 
@@ -75,6 +74,10 @@ class SeriesEstimator(StoredEstimator):
         """Validate a chunk of cells, and return them in the form that the computation takes."""
         raise NotImplementedError
 
+    def _doubts(self, batch: Any) -> Doubts:
+        """What packing found doubtful about the valid rows of a chunk."""
+        return []
+
     def _read(self, X: Any, *, reset: bool) -> Recordings:
         X = as_pandas(X)
         is_table = isinstance(X, pd.DataFrame)
@@ -104,7 +107,7 @@ class SeriesEstimator(StoredEstimator):
         Without a function, the rows are only validated.
         """
         cells = self._cells(recordings)
-        task = partial(_run_chunk, self._pack, function, self.on_error == "raise")
+        task = partial(self._run_chunk, function)
         results, findings = [], Findings()
         for first_row, (result, found) in self._run_chunks(task, cells, bool(function)):
             findings.extend(found, first_row)
@@ -113,6 +116,12 @@ class SeriesEstimator(StoredEstimator):
                 raise error.located("", ' on_error="nan" makes such rows NaN instead.')
             results.append(result)
         return results, findings
+
+    def _run_chunk(self, function: Compute | None, cells: Sequence[Any]) -> tuple[Any, Findings]:
+        batch, invalid = self._pack(cells)
+        if function is None or (invalid and self.on_error == "raise"):
+            return None, Findings(invalid)
+        return function(batch, findings := Findings(invalid, self._doubts(batch))), findings
 
     def _run_chunks(
         self, task: Callable[[list[Any]], Any], cells: list[Any], is_work: bool
@@ -140,13 +149,3 @@ def _length(cell: Any) -> int:
         return len(cell.cell if type(cell) is TimedCell else cell)
     except TypeError:  # It is missing, or invalid.
         return 0
-
-
-def _run_chunk(
-    pack: Pack, function: Compute | None, stop_if_invalid: bool, cells: Sequence[Any]
-) -> tuple[Any, Findings]:
-    batch, invalid = pack(cells)
-    findings = Findings(invalid)
-    if function is None or (invalid and stop_if_invalid):
-        return None, findings
-    return function(batch, findings), findings

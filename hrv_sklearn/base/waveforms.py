@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hrv_sklearn.base.findings import warn
+from hrv_sklearn.base.findings import Doubts, warn
 from hrv_sklearn.core.common.batch import CONFIRMED, MARGIN, MIN_ROUNDING
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.waveform import Beats, Waveform
@@ -14,6 +14,7 @@ from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
 from hrv_sklearn.inputs.signals import as_signal, check_rate_or_time, check_timing, timed_cells
 from hrv_sklearn.series.checks import check_number, check_positive
+from hrv_sklearn.series.clock import spread_ties
 from hrv_sklearn.series.spans import seconds_left_out
 from hrv_sklearn.series.types import Intervals, Signal, without_margins
 
@@ -33,6 +34,8 @@ class Recording(NamedTuple):
     start_time: pd.Timestamp | None = None
     left_out: float = 0.0
     """The seconds of its ``duration`` that lie between the spans of a pooled phase."""
+    doubt: Problem | None = None
+    """What its time stamps show to be lost."""
 
     @property
     def duration(self) -> float:
@@ -107,6 +110,9 @@ class WaveformInput:
                 problems[row] = Problem.of(error)
         return recordings, problems
 
+    def _doubts(self, recordings: list[Recording]) -> Doubts:
+        return [(row, own.doubt) for row, own in enumerate(recordings) if own.doubt]
+
 
 def check_flip(flip: Any) -> None:
     if not isinstance(flip, bool | np.bool_) and not (isinstance(flip, str) and flip == "auto"):
@@ -147,9 +153,12 @@ def read_recording(signal: Any, sampling_rate: Any, time: Any, kind: str = "a PP
         check_positive("sampling_rate (in Hz)", sampling_rate)
         check_rate_or_time(sampling_rate, time)
     try:
-        return _as_recording(as_signal(signal, sampling_rate, time), kind)
+        recording = _as_recording(as_signal(signal, sampling_rate, time), kind)
     except ValueError as error:
         raise InputError(*Problem.of(error)).located("The signal cannot be used: ") from None
+    if recording.doubt:
+        warn(f"The signal is in doubt: {recording.doubt}", DataQualityWarning)
+    return recording
 
 
 def _as_recording(signal: Signal, kind: str) -> Recording:
@@ -169,7 +178,9 @@ def _as_recording(signal: Signal, kind: str) -> Recording:
             f"{found} {rate:.4g} Hz, but {kind} needs {_LOWEST_RATES[kind]:g} to "
             f"{_HIGHEST_RATE:g} Hz. {remedy}"
         )
-    return Recording(Waveform(values, stamps, rate), *clock, seconds_left_out(signal))
+    return Recording(
+        Waveform(values, stamps, rate), *clock, seconds_left_out(signal), signal._doubt
+    )
 
 
 def _rising_stamps(given: Floats, joins: Integers | None) -> tuple[Floats, float]:
@@ -187,19 +198,6 @@ def _rising_stamps(given: Floats, joins: Integers | None) -> tuple[Floats, float
             f"its time stamps jump by {steps[at] / 86_400:.4g} days at position {at + 1}. Mend or "
             f"leave out that stamp, or split the recording there. {_IN_SECONDS}"
         )
-    if steps.min() > 0:
-        return stamps, 1 / float(np.median(steps, overwrite_input=True))
-
-    # Samples that arrive in packets share a stamp. They are spread up to the next packet.
-    firsts = np.concatenate([[0], np.flatnonzero(steps) + 1])
-    sizes = np.diff(firsts, append=len(stamps))
-    spacings = steps[firsts[1:] - 1] / sizes[:-1]
-    if len(spacings) == 0 or np.median(spacings * sizes[:-1]) > 2:
-        raise ValueError(
-            f"its time stamps take only {len(firsts)} different values for {len(stamps)} samples. "
-            f"{_IN_SECONDS} Store Unix times as float64, or pass sampling_rate= instead."
-        )
-    usual = float(np.median(spacings))
-    spacings = np.append(np.where(spacings < 1.5 * usual, spacings, usual), usual)
-    within = np.arange(len(stamps)) - np.repeat(firsts, sizes)
-    return stamps + within * np.repeat(spacings, sizes), 1 / usual
+    if steps.min() <= 0:
+        steps = np.diff(stamps := spread_ties(stamps))
+    return stamps, 1 / float(np.median(steps, overwrite_input=True))

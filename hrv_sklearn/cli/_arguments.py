@@ -30,8 +30,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("format", "column", "channel", "unit", "sampling_rate", "decimal", "sheet", "tz")
-    options = {n: v for n in (*names, "encoding") if (v := getattr(arguments, n)) is not None}
+    names = ["format", "column", "channel", "unit", "sampling_rate", "decimal", "sheet", "tz"]
+    names += ["encoding", "day_first"]
+    options = {n: v for n in names if (v := getattr(arguments, n)) is not None}
     return options | ({"time": None} if arguments.no_times else {})
 
 
@@ -228,4 +229,7 @@ def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
     option("--encoding", metavar="NAME", help="the encoding of text files, such as cp1251")
     option("--format", metavar="NAME", help="the files' format, such as hrm (default: by content)")
     option("--tz", metavar="ZONE", help="the time zone of the study, such as Europe/Amsterdam")
+    order: dict[str, Any] = {"dest": "day_first", "action": "store_const"}
+    option("--day-first", const=True, help="read 04/03/2025 as the 4th of March", **order)
+    option("--month-first", const=False, help="read 04/03/2025 as the 3rd of April", **order)
     option("--no-times", action="store_true", help="ignore the time stamps in tables")

@@ -26,6 +26,7 @@ _REMEDIES = {
     "column": "Choose one with --column.",
     "sheet": "Choose one with --sheet.",
     "metadata_id": "Name the column of ids with --metadata-id.",
+    "day_first": "Say how its dates are written with --day-first or --month-first.",
     "decimal": "Give the decimal mark with --decimal ',' or --decimal '.'.",
     "duration": "Give the length of a window in seconds with --duration.",
     "encoding": "Name its encoding with --encoding, such as cp1251.",

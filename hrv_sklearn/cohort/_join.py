@@ -35,8 +35,8 @@ class Subjects(NamedTuple):
     phase_column: Hashable | None
 
 
-def read_study(events: Any, tz: Zone, notes: list[Note]) -> Study:
-    return check_events(_loaded(events, load_events, notes, tz=tz))[0]
+def read_study(events: Any, tz: Zone, day_first: bool | None, notes: list[Note]) -> Study:
+    return check_events(_loaded(events, load_events, notes, tz=tz, day_first=day_first))[0]
 
 
 def with_events(events: Study, named: Named, notes: list[Note]) -> list[Source]:

@@ -31,7 +31,16 @@ from hrv_sklearn.series.annotations import Action
 from hrv_sklearn.series.checks import check_choice, check_n_jobs
 
 _KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "signal")
-_SHARED_OPTIONS = ("format", "time", "tz", "sampling_rate", "decimal", "encoding", "sheet")
+_SHARED_OPTIONS = (
+    "format",
+    "time",
+    "tz",
+    "sampling_rate",
+    "decimal",
+    "encoding",
+    "sheet",
+    "day_first",
+)
 _OWN_OPTIONS = {"intervals": ("column", "unit"), "peaks": ("column", "channel", "unit")}
 # A file of events with another suffix is a recording with marks, and stays in the cohort.
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -71,7 +80,7 @@ def run_cohort(
     found, skipped = _find(sources, plan, _sheets(metadata, events, edits), outputs, html, beats)
     notes: list[Note] = []
     if events is not None:
-        events = _join.read_study(events, cutting.tz, notes)
+        events = _join.read_study(events, cutting.tz, options.get("day_first"), notes)
         found = _join.with_events(events, by_id(found), notes)
     edits = [] if edits is None else _usable_edits(_join.read_edits(edits, notes), plan, notes)
     if edits:

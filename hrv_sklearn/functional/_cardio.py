@@ -18,6 +18,7 @@ from hrv_sklearn.core.ppg.two_gaussians import fit_two_gaussians
 from hrv_sklearn.inputs.signals import as_signal
 from hrv_sklearn.series.cells import as_numbers
 from hrv_sklearn.series.checks import check_flag, check_integer
+from hrv_sklearn.series.clock import steps_back
 
 _FEWEST_SAMPLES = 5  # for a fourth derivative
 
@@ -243,15 +244,17 @@ def features_from_dicrotic_notch(
 
 def _curve(time: Any, signal: Any) -> tuple[Floats, Floats]:
     try:
-        curve = as_signal(as_numbers(signal), time=as_numbers(time))
+        curve, times = as_signal(as_numbers(signal), time=as_numbers(time)), as_numbers(time)
     except ValueError as error:
         raise ValueError(f"The signal cannot be used: {error}") from None
-    times = np.empty(0) if curve.stamps is None else curve.stamps
+    times = times.astype(np.float64)[: len(curve)]  # Any curve will do, so no clock is fitted.
+    if (is_back := np.diff(times) < 0).any():
+        raise steps_back(times, int(is_back.argmax()) + 1).located("The signal cannot be used: ")
     if (repeated := np.diff(times) == 0).any():
         raise ValueError(
             f"The time {times[repeated.argmax()]:g} occurs twice. Keep one sample for each time."
         )
-    return times, curve.values
+    return times, as_numbers(signal).astype(np.float64)
 
 
 def _with_crossings(sdppg: Any, zero_crossing: Any) -> tuple[Floats, Integers]:

@@ -20,7 +20,9 @@ from hrv_sklearn.core.common.statistics import extremes, quantile
 from hrv_sklearn.core.common.timeline import fill_batch_times
 from hrv_sklearn.exceptions import InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
-from hrv_sklearn.series.cells import as_numbers
+from hrv_sklearn.series.agreement import check_stamps
+from hrv_sklearn.series.cells import as_numbers, has_time_index, index_times
+from hrv_sklearn.series.stamps import from_time_zero, intervals_from_stamps
 from hrv_sklearn.series.types import (
     Intervals,
     Signal,
@@ -47,7 +49,17 @@ def pack_intervals(
 
     With ``allow_bad``, zero, negative and infinite values stay in the batch, for a cleaner.
     """
-    arrays, own, problems = _as_arrays(cells)
+    return _pack(cells, unit, allow_bad)[:2]
+
+
+def _pack(
+    cells: Sequence[Any], unit: str, allow_bad: bool
+) -> tuple[IntervalBatch, Problems, dict[int, Intervals]]:
+    """Also gives the rows that have times of their own."""
+    arrays, timed, problems = _as_arrays(cells, unit)
+    own = {row: with_margins(series) for row, series in timed.items()}
+    for row, cell in own.items():
+        arrays[row] = cell.values
     bounds = list(accumulate(map(len, arrays), initial=0))
     # As one block, the allocator keeps this memory for the next chunk and saves its page faults.
     offsets, block = np.array(bounds), np.empty((2, bounds[-1]))
@@ -68,7 +80,8 @@ def pack_intervals(
             problems[row] = Problem.of(error)
     if any(len(arrays[row]) for row in problems):
         good = [None if row in problems else cell for row, cell in enumerate(cells)]
-        return pack_intervals(good, unit, allow_bad=allow_bad)[0], problems
+        batch, _, timed = _pack(good, unit, allow_bad)
+        return batch, problems, timed
 
     rounding = np.full(len(arrays), MIN_ROUNDING)
     is_scaled = 1000.0 in factors.tolist()
@@ -89,7 +102,7 @@ def pack_intervals(
             flags[span] = cell.flags
     if len(own) < len(arrays):
         fill_batch_times(values, offsets, rounding, has_times, times)
-    return IntervalBatch(values, times, offsets, rounding, flags), problems
+    return IntervalBatch(values, times, offsets, rounding, flags), problems, timed
 
 
 def batch_of(series: Intervals) -> IntervalBatch:
@@ -100,34 +113,48 @@ def batch_of(series: Intervals) -> IntervalBatch:
     return IntervalBatch(values, times, offsets, rounding, flags_of(series).copy())
 
 
-def _as_arrays(cells: Sequence[Any]) -> tuple[list[NDArray[Any]], dict[int, Any], Problems]:
-    """An array for each cell, the rows that are ``Intervals``, and those that are no numbers."""
-    arrays, own, problems = [], {}, {}
+def _as_arrays(
+    cells: Sequence[Any], unit: str
+) -> tuple[list[NDArray[Any]], dict[int, Intervals], Problems]:
+    """An array for each cell, the rows that have their own times, and those that are invalid."""
+    arrays, timed, problems = [], {}, {}
     for row, cell in enumerate(cells):
         try:
-            if type(cell) is not np.ndarray and isinstance(cell, Intervals | Signal):
+            if type(cell) is not np.ndarray and type(cell) is not list:
                 if isinstance(cell, Signal):
                     cause = "it is a waveform, not intervals."
                     raise InputError(cause, _USE_A_DETECTOR, "kind", "signal")
-                own[row] = with_margins(cell)
-                cell = own[row].values
+                if isinstance(cell, Intervals) or has_time_index(cell):
+                    timed[row] = cell if isinstance(cell, Intervals) else _by_index(cell, unit)
+                    cell = timed[row].values
             arrays.append(as_numbers(cell))
         except ValueError as error:
             problems[row] = Problem.of(error)
             arrays.append(np.empty(0))
-    return arrays, own, problems
+    return arrays, timed, problems
 
 
-def unpack_intervals(batch: IntervalBatch, cells: Sequence[Any]) -> list[Intervals]:
-    """One series for each row of the batch, on the clock of the cell that it came from."""
+def _by_index(cell: Any, unit: str) -> Intervals:
+    """A pandas Series whose index holds times, placed as a reader would place the same table."""
+    given = as_intervals(as_numbers(cell), unit, allow_bad=True, prefix="")
+    stamps, origin = index_times(cell)
+    check_stamps(given.values, stamps)
+    placed = intervals_from_stamps(given.values, stamps)
+    placed.rounding, placed.start_time = given.rounding, origin
+    return placed if origin is None else from_time_zero(placed)
+
+
+def pack_series(
+    cells: Sequence[Any], unit: str = "auto", *, allow_bad: bool = False
+) -> tuple[list[Intervals], Problems]:
+    """As ``pack_intervals``, but one series for each cell, on that cell's own clock."""
+    batch, problems, timed = _pack(cells, unit, allow_bad)
     series = []
-    for row, cell in enumerate(cells):
+    for row, rounding in enumerate(batch.rounding.tolist()):
         span = slice(*batch.offsets[row : row + 2].tolist())
-        if not isinstance(cell, Intervals) or len(cell) > span.stop - span.start:
-            rounding = float(batch.rounding[row])
-            cell = Intervals.from_parts(batch.values[span], batch.times[span], 0.0, rounding)
-        series.append(cell)
-    return series
+        parts = batch.values[span], batch.times[span], 0.0, rounding
+        series.append(timed[row] if row in timed else Intervals.from_parts(*parts))
+    return series, problems
 
 
 def as_intervals(
@@ -138,10 +165,10 @@ def as_intervals(
     prefix: str = "The series cannot be used: ",
 ) -> Intervals:
     """One recording as validated ``Intervals``. ``prefix`` begins the error for an invalid one."""
-    batch, problems = pack_intervals([cell], unit, allow_bad=allow_bad)
+    (series,), problems = pack_series([cell], unit, allow_bad=allow_bad)
     if problems:
         raise InputError(*problems[0]).located(prefix)
-    return unpack_intervals(batch, [cell])[0]
+    return series
 
 
 def as_series(cell: Any, unit: str) -> Any:

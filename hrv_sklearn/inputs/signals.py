@@ -7,7 +7,7 @@ import numpy as np
 
 from hrv_sklearn.exceptions import InputError
 from hrv_sklearn.inputs.recordings import Recordings, column_cells
-from hrv_sklearn.series.cells import as_numbers, is_missing, is_sequence
+from hrv_sklearn.series.cells import as_numbers, has_time_index, is_missing, is_sequence
 from hrv_sklearn.series.checks import check_positive
 from hrv_sklearn.series.types import Intervals, Signal
 
@@ -68,14 +68,14 @@ def as_signal(cell: Any, sampling_rate: Any = None, time: Any = None) -> Signal:
         values = as_numbers(cell)
         if len(values) == 0:
             return Signal(values)
-        if is_missing(sampling_rate) and is_missing(time):
+        if is_missing(sampling_rate) and is_missing(time) and not has_time_index(cell):
             raise InputError(
                 "it has no sampling rate, and there is no default.",
                 "Pass sampling_rate= in Hz, or time= for time stamps in seconds.",
                 "sampling_rate",
             )
         cell = Signal(
-            values,
+            cell if has_time_index(cell) else values,
             None if is_missing(sampling_rate) else sampling_rate,
             None if is_missing(time) else time,
             start_time=cell.start_time if isinstance(cell, Signal) else None,

@@ -37,9 +37,7 @@ def join_blocks(blocks: Sequence[Block], request: Request) -> Signal:
     check_length(sum(len(block.values) for block in blocks), "samples")
     onsets = place_blocks(blocks)
     if len(blocks) == 1:
-        signal = Signal(blocks[0].values, blocks[0].rate)
-        signal.start = onsets[0]
-        return signal
+        return Signal.from_parts(blocks[0].values, blocks[0].rate, None, onsets[0])
     parts: list[Floats] = []
     times = []
     for (values, rate, stated), onset in zip(blocks, onsets, strict=True):
@@ -53,7 +51,7 @@ def join_blocks(blocks: Sequence[Block], request: Request) -> Signal:
         parts.append(values)
         times.append(onset + np.arange(len(values)) / rate)
     longest = max(blocks, key=lambda block: len(block.values))
-    return Signal(np.concatenate(parts), longest.rate, np.concatenate(times))
+    return Signal.from_parts(np.concatenate(parts), longest.rate, np.concatenate(times))
 
 
 class Segments(NamedTuple):

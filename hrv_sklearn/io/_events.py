@@ -2,12 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from hrv_sklearn.io._errors import OtherKindError, naming
 from hrv_sklearn.io._load import check_format, identify
-from hrv_sklearn.io._marks import as_events
+from hrv_sklearn.io._marks import as_events, with_ends
 from hrv_sklearn.io._request import Request, Zone
 from hrv_sklearn.io._start_time import in_zone
 
@@ -20,6 +21,7 @@ def read_events(
     encoding: str | None = None,
     sheet: str | int | None = None,
     tz: Zone = None,
+    day_first: bool | None = None,
 ) -> pd.DataFrame:
     """Read the phases of a study from a table, or the marks that a recording holds.
 
@@ -43,13 +45,16 @@ def read_events(
     tz : str or tzinfo, optional
         A time zone, such as "Europe/Amsterdam". Local time stamps are placed in it, and others are
         converted to it. Seconds and times of day are left as they are.
+    day_first : bool, optional
+        Whether 04/03/2025 is the 4th of March. It is needed only where the dates read both ways.
 
     Returns
     -------
     DataFrame
         ``phase``, ``start`` and ``end``, after ``id`` (as text) if the table has a column of
         subjects or recordings. The times are seconds on the recording's own time axis, time
-        stamps, or times of day (``datetime.time``), as the file has them.
+        stamps, or times of day (``datetime.time``), as the file has them. A phase that lasts a day
+        or more from a time of day has no ``end``, but its seconds in a column ``duration``.
 
     Raises
     ------
@@ -75,10 +80,9 @@ def read_events(
         id phase  start    end
     0  007  rest   90.0  390.0
     """
-    request = Request(
-        Path(path).expanduser(), format, decimal=decimal, encoding=encoding, sheet=sheet, tz=tz
-    )
-    events = load_events(request)
+    options: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    request = Request(Path(path).expanduser(), format, tz=tz, day_first=day_first, **options)
+    events = with_ends(load_events(request))
     request.warn_of_notes()
     return events
 

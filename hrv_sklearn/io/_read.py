@@ -20,6 +20,7 @@ def read_intervals(
     encoding: str | None = None,
     sheet: str | int | None = None,
     tz: Zone = None,
+    day_first: bool | None = None,
 ) -> Intervals:
     """Read heartbeat intervals from a text file, a workbook or a device's export.
 
@@ -53,6 +54,8 @@ def read_intervals(
     tz : str or tzinfo, optional
         The time zone in which it was recorded, such as "Europe/Amsterdam". Local times are placed
         in it, so that a change to summer time opens no gap. Other times are converted to it.
+    day_first : bool, optional
+        Whether 04/03/2025 is the 4th of March. It is needed only where the dates read both ways.
 
     Returns
     -------
@@ -99,6 +102,7 @@ def read_intervals(
         encoding=encoding,
         sheet=sheet,
         tz=tz,
+        day_first=day_first,
     )
     intervals = load_intervals(request)
     request.warn_of_notes()
@@ -116,6 +120,7 @@ def read_signal(
     encoding: str | None = None,
     sheet: str | int | None = None,
     tz: Zone = None,
+    day_first: bool | None = None,
 ) -> Signal:
     """Read one channel of a PPG, an ECG or another waveform.
 
@@ -144,18 +149,26 @@ def read_signal(
     tz : str or tzinfo, optional
         The time zone in which it was recorded, such as "Europe/Amsterdam". Local times are placed
         in it, and other times are converted to it.
+    day_first : bool, optional
+        Whether 04/03/2025 is the 4th of March. It is needed only where the dates read both ways.
 
     Returns
     -------
     Signal
-        With ``values`` and ``sampling_rate``, which is None if nothing gives one. Uneven times are
-        kept, and the rate is then that of the median step. Lost samples are NaN, and the times jump
-        at a pause between blocks. ``start_time`` is the clock at time 0, if the file gives it.
+        With ``values`` and ``sampling_rate``, which is None if nothing gives one. A camera's uneven
+        times are kept, and samples that came in packets get the times at which they were taken. An
+        empty cell is NaN, and the times jump at a pause or a lost packet. ``start_time`` is the
+        clock at time 0, if the file gives it.
 
     Raises
     ------
     ReadError
         A ValueError that names the file, the line and the cause.
+
+    Warns
+    -----
+    ReadWarning
+        If its time stamps show that samples were lost, or the file is otherwise in doubt.
 
     See Also
     --------
@@ -181,6 +194,7 @@ def read_signal(
         encoding=encoding,
         sheet=sheet,
         tz=tz,
+        day_first=day_first,
     )
     signal = load_signal(request)
     request.warn_of_notes()

@@ -14,7 +14,7 @@ from hrv_sklearn.io.table.text import decode, is_binary, read_bytes, read_head
 from hrv_sklearn.io.table.workbook import open_workbook
 from hrv_sklearn.reshape.event_times import Zone as Zone
 from hrv_sklearn.reshape.event_times import check_zone
-from hrv_sklearn.series.checks import check_choice, check_positive
+from hrv_sklearn.series.checks import check_choice, check_flag, check_positive
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Request:
     encoding: str | None = None
     sheet: str | int | None = None
     tz: Zone = None
+    day_first: bool | None = None
     sensor: str | None = None
     """``"ecg"`` or ``"ppg"``, if the waveform is going to be treated as one."""
     notes: list[Problem] = field(default_factory=list)
@@ -53,6 +54,8 @@ class Request:
                 f'encoding must name a codec, such as "cp1252"; got {self.encoding!r}.'
             ) from None
         check_zone(self.tz)
+        if self.day_first is not None:
+            check_flag("day_first", self.day_first)
 
     @cached_property
     def head(self) -> bytes:

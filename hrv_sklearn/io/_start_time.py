@@ -4,15 +4,14 @@ import datetime
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 
+from hrv_sklearn.inputs.dates import DAY as DAY
 from hrv_sklearn.io._request import Zone
 from hrv_sklearn.series.types import Intervals, Signal
+from hrv_sklearn.series.types import later as later
 
 Series = TypeVar("Series", Intervals, Signal)
-
-DAY = 86_400.0
 
 NO_DATE = pd.Timestamp("1970-01-01")
 """The date of a recording of which only the time of day is known."""
@@ -52,12 +51,6 @@ def from_parts(date: tuple[int, ...] | None, seconds: float) -> pd.Timestamp | N
     except (ValueError, OverflowError):
         day = NO_DATE
     return later(day, seconds)
-
-
-def later(moment: pd.Timestamp | None, seconds: float) -> pd.Timestamp | None:
-    if moment is None or not abs(seconds) < _UNIX_TIMES[1]:
-        return None
-    return moment + np.timedelta64(round(seconds * 1e6), "us")
 
 
 def in_zone(moment: pd.Timestamp | None, tz: Zone) -> pd.Timestamp | None:

@@ -13,7 +13,7 @@ from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.common.timeline import LONGEST_PAUSE
 from hrv_sklearn.core.rhythm import artefacts
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.inputs.intervals import pack_intervals, unpack_intervals
+from hrv_sklearn.inputs.intervals import pack_series
 from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_choice, check_flag, check_integer, check_positive
 from hrv_sklearn.series.types import Intervals, derive, flags_of
@@ -130,8 +130,7 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
         return f"Intervals were rejected if they {' or '.join(rules) or 'were impossible'}. {fate}."
 
     def _pack(self, cells: Sequence[Any]) -> tuple[list[Intervals], Problems]:
-        batch, problems = pack_intervals(cells, self.unit, allow_bad=True)
-        return unpack_intervals(batch, cells), problems
+        return pack_series(cells, self.unit, allow_bad=True)
 
     def _convert(self, recording: Intervals) -> tuple[Intervals, Problem | None]:
         values, rounding = recording.values.copy(), recording.rounding

@@ -9,7 +9,7 @@ from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.core.common.batch import LEFT_OUT
 from hrv_sklearn.core.spectra.trend import detrend
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.inputs.intervals import pack_intervals, unpack_intervals
+from hrv_sklearn.inputs.intervals import pack_series
 from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_number
 from hrv_sklearn.series.types import Intervals, derive, flags_of
@@ -94,8 +94,7 @@ class IntervalDetrender(IntervalInput, IntervalStep, built_in=True):
         )
 
     def _pack(self, cells: Sequence[Any]) -> tuple[list[Intervals], Problems]:
-        batch, problems = pack_intervals(cells, self.unit)
-        return unpack_intervals(batch, cells), problems
+        return pack_series(cells, self.unit)
 
     def _convert(self, recording: Intervals) -> tuple[Intervals, Problem | None]:
         is_join, smoothing = flags_of(recording) & LEFT_OUT > 0, float(self.smoothing)

@@ -8,13 +8,15 @@ import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats, Integers
 from hrv_sklearn.exceptions import InputError, Problem
-from hrv_sklearn.reshape.events import DAY, Clock, Events
+from hrv_sklearn.inputs.dates import DAY
+from hrv_sklearn.reshape.events import Clock, Events
 
 Zone = str | datetime.tzinfo | None
 
 EDGE = 2.0
 """Seconds by which a phase may overhang its recording without a warning."""
 
+_UNIX_TIME = 1e9  # s. An event that starts later than this, in 2001, counts from 1970.
 _NAME_THE_ZONE = 'Name the time zone of the study, as tz="Europe/Amsterdam" or tz="UTC".'
 
 
@@ -31,11 +33,12 @@ def locate(events: Events, start_time: Any, span: tuple[float, float], tz: Zone)
     """``span`` is when the recording begins and ends. Open events end with it."""
     rows, starts, ends = np.arange(len(events.phases)), events.starts, events.ends
     doubts: list[Problem] = []
-    if events.clock is not Clock.RECORDING:
-        zero = _time_zero(start_time, events.clock, tz)
-        if events.clock is Clock.MIDNIGHT:
+    is_unix = events.clock is Clock.RECORDING and span[1] < _UNIX_TIME <= starts.min()
+    if (clock := Clock.EPOCH if is_unix else events.clock) is not Clock.RECORDING:
+        zero = _time_zero(start_time, clock, tz)
+        if clock is Clock.MIDNIGHT:
             return _daily(events, zero, span)
-        if events.clock is Clock.LOCAL_EPOCH:
+        if clock is Clock.LOCAL_EPOCH:
             (starts, ends), is_repeated = _by_the_wall_clock(np.stack([starts, ends]), zero)
             doubts = _doubt_repeated_hour(is_repeated)
         else:
@@ -67,8 +70,10 @@ def _time_zero(start_time: Any, clock: Clock, tz: Zone) -> pd.Timestamp:
         )
     if clock is not Clock.MIDNIGHT and not is_dated(start_time):
         raise InputError(
-            f"it has a time of day but no date, and its events are {clock.value}.",
-            "Give them as times of day.",
+            f"its events are {clock.value}, but its own date is unknown: its file has none, or an "
+            "ambiguous one such as 04/03/2025, in which the day or the month may come first.",
+            "Read it with day_first=True or False, or give the events as times of day.",
+            "day_first",
         )
     if start_time.tz is None:
         if tz is None and clock is Clock.EPOCH:

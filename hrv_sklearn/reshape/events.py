@@ -1,27 +1,36 @@
 """A study's table of events, checked, with its times as numbers."""
 
+import contextlib
 import datetime
+import math
 import os
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Enum
 from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.exceptions import InputError
+from hrv_sklearn.inputs.dates import (
+    DAY,
+    is_possible,
+    match_clock,
+    read_moments,
+    since_midnight,
+    time_of_day,
+    zone_of,
+)
 from hrv_sklearn.inputs.ids import as_key, names_recordings
 from hrv_sklearn.inputs.recordings import as_pandas, check_unique_columns
+from hrv_sklearn.reshape.marks import Mark, as_spans, fill_ids, settle_durations
 from hrv_sklearn.series.cells import is_missing
 
-DAY = 86_400.0
-
 _OWN_COLUMNS = ("phase", "start", "end", "duration")
-_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]|24(?=[:0]+$)):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _FORMS = 'Give seconds, a time of day such as "14:09:20", or a stamp such as "2024-03-30 14:09".'
 
 
@@ -44,10 +53,6 @@ class Events:
     ends: Floats
     durations: Floats
 
-    def take(self, rows: Any) -> Self:
-        times = self.starts[rows], self.ends[rows], self.durations[rows]
-        return type(self)([self.phases[row] for row in rows], self.clock, *times)
-
 
 def check_events(table: Any) -> tuple[Events | dict[str, Events], Hashable | None]:
     """The events of every recording; or those of each id, and the name of the column of ids."""
@@ -63,16 +68,18 @@ def check_events(table: Any) -> tuple[Events | dict[str, Events], Hashable | Non
             f"The events need the columns phase, start, and end or duration; got {list(frame)}.",
             "Rename them, or read their file with io.read_events, which knows other layouts.",
         )
+    name = _id_column(frame)
+    frame = frame.dropna(how="all")
+    frame = frame.assign(id=None if name is None else fill_ids(map(as_key, frame[name])))
     frame = frame[frame["phase"].notna()]  # such as the unscored epochs of a hypnogram
     if frame.empty:
         raise InputError("The events hold no phase.")
-    events = _as_events(frame)
-    if (name := _id_column(frame)) is None:
-        return events, None
-    keys = pd.Series(list(map(as_key, frame[name])))
-    _refuse(frame, (keys == "").to_numpy(), f"has no {name}", "Give one in every row.")
-    groups = keys.groupby(keys, sort=False).indices
-    return {key: events.take(rows) for key, rows in groups.items()}, name
+    marks, clock = _as_marks(frame)
+    by_id: dict[Any, list[Mark]] = {}
+    for span in as_spans(marks):
+        by_id.setdefault(span.id, []).append(span)
+    events = {key: _as_events(spans, clock) for key, spans in by_id.items()}
+    return (events[None], None) if name is None else (events, name)
 
 
 def _id_column(frame: pd.DataFrame) -> Hashable | None:
@@ -86,62 +93,81 @@ def _id_column(frame: pd.DataFrame) -> Hashable | None:
     return names[0] if names else None
 
 
-def _as_events(frame: pd.DataFrame) -> Events:
-    absent = pd.Series(np.nan, frame.index)
-    starts, clocks = _as_seconds(frame["start"])
-    ends, end_clocks = _as_seconds(frame.get("end", absent))
-    durations, duration_clocks = _as_seconds(frame.get("duration", absent))
-    _refuse(frame, ~np.isfinite(starts), "has no start", "Give one, or leave the row out.")
-    if len(clocks := clocks | end_clocks) > 1:
+def _as_marks(frame: pd.DataFrame) -> tuple[list[Mark], Clock]:
+    places = [f"in row {label} of the events" for label in frame.index]
+    blank = [None] * len(frame)
+    times = _as_times([*frame["start"], *frame.get("end", blank)])
+    starts, ends = times[: len(frame)], times[len(frame) :]
+    for phase, start, place in zip(frame["phase"], starts, places, strict=True):
+        if start is None:
+            cause = f"The phase {phase!r}, {place}, has no start."
+            raise InputError(cause, "Give one, or leave the row out.")
+    if len(clocks := {_clock_of(time) for time in times if time is not None}) > 1:
         kinds = " and ".join(sorted(clock.value for clock in clocks))
         raise InputError(f"The events mix {kinds}.", "Give all their times in one way.")
-    if duration_clocks - {Clock.RECORDING}:  # 5:00 could be five minutes or five hours.
+    durations = _as_times(list(frame.get("duration", blank)))
+    if not all(isinstance(duration, float | None) for duration in durations):
+        # 5:00 could be five minutes or five hours.
         raise InputError("The events' durations are not numbers.", "Give them in seconds.")
-    (clock,) = clocks
+    durations = settle_durations(durations, "end" in frame)
+    return list(
+        map(Mark, frame["phase"], starts, ends, frame["id"], durations, places)
+    ), clocks.pop()
+
+
+def _as_events(spans: list[Mark], clock: Clock) -> Events:
+    rows = [(_seconds(span.start), _seconds(span.end), span.duration) for span in spans]
+    starts, ends, durations = np.array(rows, np.float64).T
     if clock is Clock.MIDNIGHT:
         ends = np.where(ends <= starts, ends + DAY, ends)
-    _refuse(frame, (ends < starts) | (durations < 0), "ends before it starts", "Correct its times.")
-    return Events(frame["phase"].tolist(), clock, starts, ends, durations)
+    return Events([span.phase for span in spans], clock, starts, ends, durations)
 
 
-def _refuse(frame: pd.DataFrame, is_wrong: Any, cause: str, remedy: str) -> None:
-    if is_wrong.any():
-        first = frame["phase"][is_wrong].head(1)
-        where = f"The phase {first.item()!r}, in row {first.index[0]} of the events,"
-        raise InputError(f"{where} {cause}.", remedy)
+def _clock_of(time: Any) -> Clock:
+    if isinstance(time, pd.Timestamp):
+        return Clock.LOCAL_EPOCH if time.tz is None else Clock.EPOCH
+    return Clock.MIDNIGHT if isinstance(time, datetime.time) else Clock.RECORDING
 
 
-def _as_seconds(cells: pd.Series) -> tuple[Floats, set[Clock]]:
-    if cells.dtype.kind in "fiu":
-        seconds = cells.to_numpy(np.float64, na_value=np.nan)
-        return seconds, set() if np.isnan(seconds).all() else {Clock.RECORDING}
-    times = [(np.nan, None) if is_missing(cell) else _as_time(cell) for cell in cells]
-    return np.array([time for time, _ in times]), {clock for _, clock in times if clock}
+def _seconds(time: Any) -> Any:
+    if isinstance(time, pd.Timestamp):
+        return time.timestamp()
+    return since_midnight(time) if isinstance(time, datetime.time) else time
 
 
-def _as_time(cell: Any) -> tuple[float, Clock]:
-    if isinstance(cell, datetime.time) and cell.tzinfo is None:
-        cell = cell.isoformat()
-    if isinstance(cell, str) and (found := _TIME_OF_DAY.fullmatch(cell.strip())):
-        hours, minutes, seconds = map(float, found.groups("0"))
-        return 3600 * hours + 60 * minutes + seconds, Clock.MIDNIGHT
+def _as_times(cells: list[Any]) -> list[Any]:
+    """Seconds, time stamps or times of day, and None for a blank. Dates are read together."""
+    times = list(map(_as_time, cells))
+    written = [at for at, time in enumerate(times) if isinstance(time, re.Match)]
+    moments = read_moments([times[at] for at in written], ["The date "] * len(written), None)
+    for at, moment in zip(written, moments, strict=True):
+        times[at] = moment
+    return times
+
+
+def _as_time(cell: Any) -> Any:
+    """Text that is a clock time gives its parts."""
     if isinstance(cell, str):
         cell = _parsed(cell.strip())
+    if is_missing(cell):
+        return None
+    if isinstance(cell, re.Match) or (isinstance(cell, datetime.time) and cell.tzinfo is None):
+        return cell
     if isinstance(cell, datetime.timedelta | np.timedelta64):
-        return pd.Timedelta(cell).total_seconds(), Clock.RECORDING
+        return pd.Timedelta(cell).total_seconds()
     if isinstance(cell, datetime.datetime | np.datetime64):
-        stamp = pd.Timestamp(cell)
-        return stamp.timestamp(), Clock.LOCAL_EPOCH if stamp.tz is None else Clock.EPOCH
+        return pd.Timestamp(cell)
     if isinstance(cell, Real) and not isinstance(cell, bool):
-        return float(cell), Clock.RECORDING
+        return float(cell) if math.isfinite(cell) else None
     raise InputError(f"The events hold {cell!r}, which is not a time.", _FORMS)
 
 
 def _parsed(text: str) -> Any:
-    """A number or an ISO 8601 date, or else the text. A date such as 01/02/2024 is ambiguous."""
     for parse in (float, datetime.datetime.fromisoformat):
-        try:
+        with contextlib.suppress(ValueError):
             return parse(text)
-        except ValueError:
-            continue
-    return text
+    if (parts := match_clock(text)) is None or not is_possible(parts):
+        return text or None
+    # Without a date, 30:00 and 01:30.5 are minutes and seconds, and an offset means nothing.
+    is_minutes = time_of_day(parts) > DAY or (parts["fraction"] and not parts["third"])
+    return parts if parts["date"] or not (is_minutes or zone_of(parts)) else text

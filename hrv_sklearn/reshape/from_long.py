@@ -20,6 +20,7 @@ from hrv_sklearn.reshape.to_long import (
     SPAN,
     START_TIME,
 )
+from hrv_sklearn.series.agreement import check_stamps
 from hrv_sklearn.series.array import series_column
 from hrv_sklearn.series.cells import is_missing, object_column
 from hrv_sklearn.series.checks import check_choice
@@ -52,7 +53,8 @@ def from_long(
     time : str, optional
         The column of seconds or datetimes at which each interval ends or each sample was taken; by
         default ``time``, if that is such a column. With times, a recording becomes ``Intervals``
-        with a gap at each dropout, or a ``Signal`` if it has a waveform's name or rate.
+        with a gap at each dropout, or a ``Signal`` if it has a waveform's name or rate. The stamps
+        are read as those in a file are, and datetimes also give its ``start_time``.
     unit : {"auto", "ms", "s"}, default="auto"
         The unit of intervals that come with times.
 
@@ -99,6 +101,7 @@ def from_long(
     series = [cell[:0] if len(cell) == 1 and is_missing(cell[0]) else cell for cell in given]
     if time is not None:
         seconds = _seconds(df[time])
+        origin = df[time].min() if df[time].dtype.kind == "M" else None
         is_interpolated = np.asarray(df.get(INTERPOLATED, np.zeros(len(df))) == 1)
         flags = np.nan_to_num(np.asarray(df.get(FLAGS, np.zeros(len(df))), np.float64))
         is_join = np.asarray(df.get(JOINS, np.zeros(len(df))) == 1)
@@ -107,11 +110,12 @@ def from_long(
                 series[row] = given[row]
             try:
                 timing = seconds[members[row]], is_interpolated[members[row]], flags[members[row]]
-                series[row] = _with_times(series[row], *timing, fields, value, unit)
-                if isinstance(series[row], Intervals | Signal):
-                    series[row].start_time = parse_start_time(fields.get(START_TIME))
+                start_time = parse_start_time(fields.get(START_TIME)) or origin
+                series[row] = _with_times(series[row], *timing, start_time, fields, value, unit)
                 if isinstance(series[row], Signal) and is_join[members[row]].any():
+                    # The time between the spans of a pooled phase was left out, and is no loss.
                     series[row].joins = np.flatnonzero(is_join[members[row]])
+                    series[row]._doubt = None
             except ValueError as error:
                 raise ValueError(f"Recording {label!r}: {error}") from None
         used = [time, GAP_START, *SPAN, ROUNDING, INTERPOLATED, FLAGS, JOINS, START_TIME]
@@ -140,6 +144,7 @@ def _with_times(
     times: Floats,
     is_interpolated: Booleans,
     flags: Floats,
+    start_time: pd.Timestamp | None,
     fields: pd.Series,
     name: Hashable,
     unit: str,
@@ -152,7 +157,7 @@ def _with_times(
     rate = None if is_missing(fields.get("sampling_rate")) else fields["sampling_rate"]
     is_fast = 0 < step < _FASTEST_BEAT and str(name).lower() != "rr"
     if str(name).lower() in WAVEFORM_NAMES or is_fast:
-        signal = _signal(values, rate, times)
+        signal = _signal(values, rate, times, start_time)
         signal._span = span
         return signal
     if not np.isfinite(times).all():
@@ -163,6 +168,7 @@ def _with_times(
     _check_pace(given.values, times)
     # An interpolated value says nothing of its time, so it is placed as a gap would be.
     measured = np.where(is_interpolated, np.nan, given.values)
+    check_stamps(measured, times)
     placed = intervals_from_stamps(measured, times)
     start, rounding = (
         default if is_missing(fields.get(field)) else float(fields[field])
@@ -170,7 +176,7 @@ def _with_times(
     )
     own_flags = np.nan_to_num(_aligned(flags, measured, placed)).astype(np.int8)
     values = _aligned(given.values, measured, placed)
-    return Intervals.from_parts(values, placed.times, start, rounding, own_flags, None, span)
+    return Intervals.from_parts(values, placed.times, start, rounding, own_flags, start_time, span)
 
 
 def _agree_in_ms(values: NDArray[Any], times: Floats) -> bool:
@@ -191,13 +197,14 @@ def _check_pace(values: Floats, times: Floats) -> None:
         )
 
 
-def _signal(values: NDArray[Any], rate: float | None, times: Floats) -> Signal:
+def _signal(
+    values: NDArray[Any], rate: float | None, times: Floats, start_time: pd.Timestamp | None
+) -> Signal:
     if rate is not None:
-        even = Signal(values, rate)
-        even.start = float(times[0])
+        even = Signal.from_parts(values, rate, None, float(times[0]), start_time)
         if np.allclose(np.asarray(even.times), times, rtol=0, atol=TIME_TOLERANCE):
             return even
-    return Signal(values, rate, times)
+    return Signal(values, rate, times, start_time=start_time)
 
 
 def _aligned(column: NDArray[Any], given: NDArray[Any], series: Any) -> NDArray[Any]:

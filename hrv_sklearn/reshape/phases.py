@@ -93,6 +93,10 @@ class Cutting:
 
     def split(self, series: Any, events: Events | None) -> tuple[list[Part], list[Problem]]:
         """The rows of one recording, and the doubts about them. Without events it is one phase."""
+        parts, doubts = self._split(series, events)
+        return parts, [*filter(None, [getattr(series, "_doubt", None)]), *doubts]
+
+    def _split(self, series: Any, events: Events | None) -> tuple[list[Part], list[Problem]]:
         if events is None:
             if parts := self._parts(series, [Phase(None, *spans.stretch_times(series))])[0]:
                 return parts, []
@@ -171,9 +175,10 @@ def make_phases(
     events : DataFrame
         The columns ``phase``, ``start``, and ``end`` or ``duration`` (seconds). Times are seconds
         on the recording's own axis, time stamps, or times of day, which recur daily and may pass
-        midnight. A missing end is that of the recording. With a column of ids, such as ``id`` or
-        ``subject``, a row applies to the recordings that have this id in a column of that name,
-        in ``record`` or in the index. Without one it applies to all.
+        midnight. A missing end is that of the recording, and a duration of 0 lasts until the next
+        event. With a column of ids, such as ``id`` or ``subject``, a row applies to the recordings
+        that have this id in a column of that name, in ``record`` or in the index. Without one it
+        applies to all.
     pool : bool, default=True
         Join the spans of one phase, such as a sleep stage, into one row. No difference spans a
         join, and the time between them is no gap. False gives each span a row, in order of time.

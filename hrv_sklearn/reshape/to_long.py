@@ -16,7 +16,13 @@ from hrv_sklearn.inputs.recordings import (
     column_cells,
     series_columns,
 )
-from hrv_sklearn.series.cells import as_numbers, is_missing, is_sequence
+from hrv_sklearn.series.cells import (
+    as_numbers,
+    has_time_index,
+    index_times,
+    is_missing,
+    is_sequence,
+)
 from hrv_sklearn.series.storage import format_start_time
 from hrv_sklearn.series.types import Intervals, Signal
 
@@ -98,8 +104,9 @@ def _with_timing(recordings: Recordings) -> pd.DataFrame:
     frame, cells = recordings.frame, recordings.cells
     spans = [getattr(cell, "_span", None) or (None, None) for cell in cells]
     roundings = [cell.rounding if isinstance(cell, Intervals) else 0.0 for cell in cells]
+    clocks = list(map(_clock, cells))
     timing: dict[str, list[Any]] = {
-        "time": [cell.times if isinstance(cell, Intervals | Signal) else None for cell in cells],
+        "time": [times for times, _ in clocks],
         "sampling_rate": [getattr(cell, "sampling_rate", None) for cell in cells],
         GAP_START: [_gap_start(cell) for cell in cells],
         **{name: [span[at] for span in spans] for at, name in enumerate(SPAN)},
@@ -107,7 +114,7 @@ def _with_timing(recordings: Recordings) -> pd.DataFrame:
         INTERPOLATED: [_interpolated(cell) for cell in cells],
         FLAGS: [cell.flags if isinstance(cell, Intervals) else None for cell in cells],
         JOINS: [_joins(cell) for cell in cells],
-        START_TIME: [format_start_time(getattr(cell, "start_time", None)) for cell in cells],
+        START_TIME: [format_start_time(start_time) for _, start_time in clocks],
     }
     added = {
         name: pd.Series(values, dtype=np.float64 if name in _NUMBERS else object)
@@ -122,6 +129,12 @@ def _with_timing(recordings: Recordings) -> pd.DataFrame:
     if taken := [name for name in [*ids, *added] if name in frame.columns]:
         raise ValueError(f"The long table needs the names {taken}. Rename those columns of X.")
     return frame.reset_index(names=ids or None, drop=not ids).assign(**added)
+
+
+def _clock(cell: Any) -> tuple[Any, pd.Timestamp | None]:
+    if isinstance(cell, Intervals | Signal):
+        return cell.times, cell.start_time
+    return index_times(cell) if has_time_index(cell) else (None, None)
 
 
 def _gap_start(cell: Any) -> float | None:

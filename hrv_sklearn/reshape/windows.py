@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hrv_sklearn.base.findings import Findings, report
 from hrv_sklearn.core.common.batch import TIME_TOLERANCE
 from hrv_sklearn.core.common.compiled import Floats, Integers
 from hrv_sklearn.exceptions import InputError, Problem
@@ -105,6 +106,9 @@ def make_windows(
         else:
             windows += spans.cut(series, begins, begins + duration)
 
+    lossy = [(row, getattr(cell, "_doubt", None)) for row, cell in enumerate(recordings.cells)]
+    findings = Findings(doubts=[(row, doubt) for row, doubt in lossy if doubt])
+    report("make_windows", recordings.label, len(lossy), findings)
     before = {"start": np.array(starts, dtype=np.float64)}
     codes = np.array(majorities, dtype=np.int64)
     after = {} if labels is None else {labels: codes if classes is None else classes[codes]}

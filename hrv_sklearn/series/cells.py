@@ -67,6 +67,19 @@ def named_numbers(name: str, given: Any) -> NDArray[Any]:
         raise ValueError(f"{name} cannot be used: {error}") from None
 
 
+def has_time_index(cell: Any) -> bool:
+    return isinstance(cell, pd.Series) and cell.index.dtype.kind in "mM" and len(cell) > 0
+
+
+def index_times(cell: pd.Series) -> tuple[NDArray[np.float64], pd.Timestamp | None]:
+    """The seconds in a Series' index of timedeltas; or those since its first stamp, and that."""
+    if cell.index.hasnans:
+        raise ValueError("its index has missing times. Fill them in, or drop those values.")
+    origin = cell.index[0] if cell.index.dtype.kind == "M" else None
+    elapsed = pd.TimedeltaIndex(cell.index if origin is None else cell.index - origin)
+    return np.asarray(elapsed / pd.Timedelta(seconds=1), np.float64), origin
+
+
 def _as_number(item: Any) -> float:
     if is_missing(item):
         return np.nan

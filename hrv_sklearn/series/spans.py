@@ -121,7 +121,7 @@ def within_signal(found: Intervals, signal: Any) -> Intervals:
 def _pooled_signal(parts: list[Signal]) -> Signal:
     values = np.concatenate([part.values for part in parts])
     times = np.concatenate([times_of(part) for part in parts])
-    pooled = Signal(values, parts[0].sampling_rate, times, start_time=parts[0].start_time)
+    pooled = Signal.from_parts(values, parts[0].sampling_rate, times, None, parts[0].start_time)
     lengths = [stop - first for part in parts for first, stop in stretches(part)]
     pooled.joins = np.cumsum(lengths[:-1], dtype=np.int64)
     return pooled

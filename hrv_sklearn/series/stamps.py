@@ -1,17 +1,19 @@
 """Place intervals in time by the stamps that a device or an app gave them."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.common.timeline import STAMP_ROUNDING, find_dropouts
 from hrv_sklearn.exceptions import InputError
-from hrv_sklearn.series.types import Intervals
+from hrv_sklearn.series.clock import PHONE_JITTER
+from hrv_sklearn.series.crystal import NEIGHBOURS, block_floors
+from hrv_sklearn.series.types import Intervals, derive, later
 
-PHONE_JITTER = 2.0
-"""How late (s) an interval may reach a phone although nothing was lost."""
-
-_NEIGHBOURS = 30  # So many arrivals on either side of a delay show whether it lasts.
+_BLOCK = 300.0  # s of arrivals, whose least lag gives one point of the drift
+_SLIGHT_DRIFT = 1.0  # s. Less cannot be told from jitter, and is not followed.
 
 
 def intervals_from_stamps(
@@ -21,7 +23,8 @@ def intervals_from_stamps(
 
     Stamps that the intervals fit between are beat times. They are kept as they are, and one missing
     beat is a dropout. Any others are arrival times: the beat times are rebuilt from the intervals,
-    and a dropout is a delay of more than ``PHONE_JITTER`` that is never caught up.
+    and a dropout is a delay of more than ``PHONE_JITTER`` that is never caught up. Over hours,
+    the rebuilt times follow the stamps as the two clocks drift apart.
 
     Parameters
     ----------
@@ -49,14 +52,24 @@ def intervals_from_stamps(
     lengths = np.diff(plain.times, prepend=0.0)
     ends = stamps + lengths if _marks_beginnings(plain.values, stamps) else stamps
     if jitter is None and _are_beat_times(plain.values, ends):
-        return Intervals(values_ms, ends)
+        return Intervals(plain, ends)
 
-    offsets = _clock_offsets(stamps, plain.times, PHONE_JITTER if jitter is None else jitter)
-    times = plain.times + offsets
+    elapsed, jitter = plain.times, PHONE_JITTER if jitter is None else jitter
+    offsets = _clock_offsets(stamps, elapsed, jitter)
+    if (drift := _drift(stamps, elapsed, offsets)).any():
+        offsets = _clock_offsets(stamps, elapsed := elapsed + drift, jitter)
+    times = elapsed + offsets
     after = np.flatnonzero(np.diff(offsets)) + 1
     values = np.insert(plain.values, after, np.nan)
     times = np.insert(times, after, times[after] - lengths[after])
     return Intervals.from_parts(values, times, float(offsets[0]), plain.rounding)
+
+
+def from_time_zero(intervals: Intervals) -> Intervals:
+    """Shift the times so that the first beat is at 0, and ``start_time`` to match."""
+    moved = derive(intervals, times=intervals.times - intervals.start, start=0.0)
+    moved.start_time = later(intervals.start_time, intervals.start)
+    return moved
 
 
 def _check_order(stamps: Floats) -> None:
@@ -103,8 +116,8 @@ def _clock_offsets(stamps: Floats, elapsed: Floats, jitter: float) -> Floats:
     # Of the intervals that share a stamp, the last has the shortest delay.
     lasts = np.flatnonzero(np.diff(stamps, append=np.inf))
     lag = (stamps - elapsed)[lasts]
-    ahead = minimum_filter1d(lag, _NEIGHBOURS, mode="nearest", origin=-(_NEIGHBOURS // 2))
-    behind = minimum_filter1d(lag, _NEIGHBOURS, mode="nearest", origin=(_NEIGHBOURS - 1) // 2)
+    ahead = minimum_filter1d(lag, NEIGHBOURS, mode="nearest", origin=-(NEIGHBOURS // 2))
+    behind = minimum_filter1d(lag, NEIGHBOURS, mode="nearest", origin=(NEIGHBOURS - 1) // 2)
     allowed = np.full(len(lag), jitter + STAMP_ROUNDING)
     if 1 < len(lasts) < len(stamps) / 2:  # A coarse last stamp may be late by up to one tick.
         allowed[-1] += np.diff(stamps[lasts]).clip(0).min()
@@ -114,11 +127,28 @@ def _clock_offsets(stamps: Floats, elapsed: Floats, jitter: float) -> Floats:
     rises[0] = level = ahead[0]
     since = 0
     for step in (np.flatnonzero(is_step) + 1).tolist():
-        recent = lag[max(since, step - _NEIGHBOURS) : step]
+        recent = lag[max(since, step - NEIGHBOURS) : step]
         # Leave out the moments for which the clock had stepped back.
         before = recent[recent >= np.median(recent) - jitter].min()
         if ahead[step] - before > allowed[step]:
-            # The gap also takes the losses since the last one that were too short to place.
-            rises[lasts[step - 1] + 1] = ahead[step] - min(level, before)
+            # The gap also takes the drift since the last one, and the losses too short to place.
+            was_set_back = before < level - _SLIGHT_DRIFT
+            rises[lasts[step - 1] + 1] = ahead[step] - (before if was_set_back else level)
             level, since = ahead[step], step
     return np.cumsum(rises)
+
+
+def _drift(stamps: Floats, elapsed: Floats, offsets: Floats) -> Floats:
+    """The seconds by which the stamps have gained on the intervals, in the long stretches."""
+    gains = np.zeros(len(stamps))
+    for first, stop in pairwise([0, *(np.flatnonzero(np.diff(offsets)) + 1), len(stamps)]):
+        own = elapsed[first:stop]
+        if own[-1] - own[0] < 6 * _BLOCK:
+            continue
+        firsts, floors = block_floors(own, stamps[first:stop] - own, _BLOCK)
+        centres = (own[firsts] + np.append(own[firsts[1:]], own[-1])) / 2
+        moves = np.diff(floors)
+        drift = np.cumsum([0.0, *np.where(np.abs(moves) < PHONE_JITTER, moves, 0)])  # No jumps.
+        if np.ptp(drift) > _SLIGHT_DRIFT:
+            gains[first + 1 : stop] = np.diff(np.interp(own, centres, drift))
+    return np.cumsum(gains)

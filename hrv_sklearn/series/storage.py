@@ -88,8 +88,9 @@ def from_record(record: Any) -> Any:
         times, start, rounding = np.asarray(times, np.float64), record["start"], record["rounding"]
         return Intervals.from_parts(values, times, start, rounding, flags, start_time, span)
     rate = None if is_missing(record["sampling_rate"]) else record["sampling_rate"]
-    signal = Signal(values, rate, times, start_time=start_time)
-    signal.start, signal._span = record["start"], span
+    stamps = None if times is None else np.asarray(times, np.float64)
+    signal = Signal.from_parts(values, rate, stamps, record["start"], start_time)
+    signal._span = span
     if record["joins"] is not None:
         signal.joins = np.asarray(record["joins"], np.int64)
     return signal

@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from hrv_sklearn.core.common.batch import CONFIRMED, LEFT_OUT, MARGIN, MIN_ROUNDING, REJECTED, Flags
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.timeline import account_for_time, fill_end_times
-from hrv_sklearn.series.cells import is_missing, named_numbers
+from hrv_sklearn.exceptions import Problem
+from hrv_sklearn.series.agreement import check_stamps
+from hrv_sklearn.series.cells import has_time_index, index_times, is_missing, named_numbers
 from hrv_sklearn.series.checks import check_positive
+from hrv_sklearn.series.clock import even_rate, place_samples, steps_back
 
 _LONGEST_COMPARED = 10_000.0  # ms. A longer pause would widen the tolerance of all comparisons.
 
@@ -71,7 +74,8 @@ class Intervals(_Series):
     times : array-like, optional
         The end of each interval, in seconds. Where they leave more than half an interval
         unexplained, one NaN is inserted for the dropout, unless one is there. Without them the
-        intervals follow one another from time 0, and a NaN lasts one median interval.
+        intervals follow one another from time 0, and a NaN lasts one median interval. A pandas
+        Series whose index holds times brings its own. Times that contradict the values are refused.
     start_time : Timestamp, datetime or str, optional
         The date and time at time 0.
 
@@ -119,6 +123,9 @@ class Intervals(_Series):
         self, values: ArrayLike, times: ArrayLike | None = None, *, start_time: Any = None
     ) -> None:
         given = named_numbers("values", values)
+        if times is None and has_time_index(values):
+            times, origin = index_times(values)
+            start_time = origin if start_time is None else start_time
         ms = given.astype(np.float64)
         epsilon = dtype_epsilon(given.dtype)
         highest = np.fmax.reduce(ms, initial=0.0) if epsilon else 0.0
@@ -133,6 +140,10 @@ class Intervals(_Series):
             ends = np.empty(len(ms))
             fill_end_times(ms, self.rounding, ends)
         if times is not None and len(stamps := _checked_times(times, len(ms))):
+            if (is_back := stamps[1:] < stamps[:-1]).any():
+                raise steps_back(stamps, int(is_back.argmax()) + 1)
+            if not isinstance(values, Intervals):
+                check_stamps(ms, stamps)
             self.start = float(stamps[0] - ends[0])
             ms, ends, dropouts = account_for_time(ms, stamps)
             if self.flags is not None:
@@ -316,17 +327,19 @@ class Signal(_Series):
     sampling_rate : float, optional
         In Hz.
     times : array-like, optional
-        The time of each sample in seconds. They may be uneven, and go before the rate.
+        A stamp for each sample in seconds, which goes before the rate. A pandas Series whose index
+        holds times brings its own. Uneven stamps, such as a camera's, are kept. Those that tell
+        when packets arrived are replaced by the times at which the sensor sampled.
     start_time : Timestamp, datetime or str, optional
         The date and time at time 0.
 
     Attributes
     ----------
     values : ndarray
-        Read-only float64.
+        Read-only float64. A sample whose time the stamps leave in doubt is NaN.
     sampling_rate : float or None
     stamps : ndarray or None
-        The times, if they were given.
+        The samples' times, if stamps were given. They jump where samples were lost.
     start : float
         The time of the first sample, in seconds.
     start_time : Timestamp or None
@@ -342,7 +355,11 @@ class Signal(_Series):
     array([0.02, 0.03, 0.04])
     """
 
+    stamps: Floats | None = None
+    start: float = 0.0
     joins: Integers | None = None
+    _doubt: Problem | None = None
+    """What its stamps show to be lost, for whoever uses it to report."""
 
     def __init__(
         self,
@@ -357,8 +374,37 @@ class Signal(_Series):
         self.sampling_rate = (
             None if sampling_rate is None else check_positive("sampling_rate", sampling_rate)
         )
-        self.stamps = None if times is None else _read_only(_checked_times(times, len(self)))
-        self.start = float(self.stamps[0]) if self.stamps is not None and len(self) else 0.0
+        if times is None and has_time_index(values):
+            times, origin = index_times(values)
+            self.start_time = self.start_time or origin
+            if sampling_rate is not None and even_rate(times):  # It adds nothing to the rate.
+                self.start, times = float(times[0]), None
+        if times is not None:
+            self._place(_checked_times(times, len(self)))
+
+    def _place(self, stamps: Floats) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):  # A transformer refuses absurd stamps.
+            values, times, self._doubt = place_samples(self.values, stamps)
+        if len(times) and times[0] < 0 <= stamps[0]:
+            # The first packet was sampled before it arrived, but times begin at 0 at the earliest.
+            times, self.start_time = times - times[0], later(self.start_time, times[0])
+        self.values, self.stamps = _read_only(values), _read_only(times)
+        self.start = float(times[0]) if len(times) else 0.0
+
+    @classmethod
+    def from_parts(
+        cls,
+        values: Floats,
+        sampling_rate: float | None,
+        stamps: Floats | None,
+        start: float | None = None,
+        start_time: pd.Timestamp | None = None,
+    ) -> Self:
+        """Wrap samples whose times are settled, without a check or a copy."""
+        self = cls(values, sampling_rate, start_time=start_time)
+        self.stamps = None if stamps is None else _read_only(stamps)
+        self.start = float(stamps[0]) if stamps is not None and len(stamps) else start or 0.0
+        return self
 
     @property
     def times(self) -> Floats | None:
@@ -369,14 +415,13 @@ class Signal(_Series):
 
     def _cut(self, first: int, stop: int, step: int) -> Self:
         rate, stamps = self.sampling_rate, self.stamps
-        part = type(self)(
+        part = self.from_parts(
             self.values[first:stop:step],
             None if rate is None else rate / step,
             None if stamps is None else stamps[first:stop:step],
-            start_time=self.start_time,
+            self.start + first / rate if stamps is None and rate is not None else None,
+            self.start_time,
         )
-        if stamps is None and rate is not None:
-            part.start = self.start + first / rate
         if self.joins is not None:
             joins = np.unique(-((first - self.joins) // step))
             joins = joins[(joins > 0) & (joins < len(part))]
@@ -399,6 +444,13 @@ class Signal(_Series):
         return f"Signal({len(self)} samples{rate}{'' if self.stamps is None else ', stamped'})"
 
 
+def later(moment: pd.Timestamp | None, seconds: float) -> pd.Timestamp | None:
+    """None if the moment is unknown, or if the seconds are absurd, as in a damaged file."""
+    if moment is None or not abs(seconds) < 4e9:
+        return None
+    return moment + np.timedelta64(round(seconds * 1e6), "us")
+
+
 def _as_timestamp(given: Any) -> pd.Timestamp | None:
     if is_missing(given):
         return None
@@ -416,12 +468,6 @@ def _checked_times(given: ArrayLike, length: int) -> Floats:
         raise ValueError(f"there are {len(times)} times for {length} values. Give one for each.")
     if not np.isfinite(times).all():
         raise ValueError("the times hold NaN or inf. Leave out the values that have no time.")
-    if (back := times[1:] < times[:-1]).any():
-        at = int(back.argmax()) + 1
-        raise ValueError(
-            f"the times step back from {times[at - 1]:g} to {times[at]:g} at position {at}. "
-            "Sort the values by time, or split the recording there."
-        )
     return times
 
 

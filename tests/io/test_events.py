@@ -1,13 +1,15 @@
 """Tables of events, as people write them."""
 
+import warnings
 from datetime import time
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from hrv_sklearn import Intervals, make_phases
-from hrv_sklearn.io import ReadError, ReadWarning, read_events
+from hrv_sklearn import Intervals, TimeDomainFeatures, feature_table, make_phases
+from hrv_sklearn.cli import main
+from hrv_sklearn.io import ReadError, ReadWarning, read_events, read_intervals
 
 pytestmark = pytest.mark.filterwarnings("error::hrv_sklearn.io.ReadWarning")
 
@@ -138,3 +140,56 @@ def test_an_event_that_ends_where_it_starts_is_empty_or_a_whole_day(write, start
 def test_an_event_of_one_date_that_ends_where_it_starts_does_not_pass_midnight(write):
     (row,) = read_events(write("phase,date,start,end\na,2024-01-31,08:00,08:00\n")).itertuples()
     assert row.end == row.start == pd.Timestamp("2024-01-31 08:00")
+
+
+@pytest.mark.parametrize(
+    ("text", "lengths"),
+    [
+        ("phase,start,duration\nawake,08:00:00,108000", [200_000]),  # It recurs each day.
+        ("phase,start,duration\na,10,0\nb,40,20\nc,199990,0", [30, 20, 10]),
+        ("phase,start,duration\na,08:00,0\nb,08:01,60", [3 * 60, 3 * 60]),
+        ("phase,start,duration\na_start,10,0\nb,20,5\na_end,40,0", [30, 5]),
+        ("phase,start,duration\na,10,\nb,40,20", [30, 20]),
+        ("phase,start,end\na,10,\nb,40,60", [199_990, 20]),
+        ("id,phase,start,end\nbo,a,0,5\nann,a,0,10\n,b,10,30", [10, 20]),
+        ("phase,start,end\na,31/01/2024 11:00 PM,01/02/2024 01:00", [7200]),
+        ("phase,start,end\na,1706688000,1706688060", [60]),
+    ],
+)
+def test_a_file_and_a_dataframe_give_the_same_phases(write, text, lengths):
+    records = {"ann": Intervals([1000] * 200_000, start_time="2024-01-31 07:00+01:00")}
+    path = write(f"{text}\n")
+    with warnings.catch_warnings(action="ignore"):
+        for events in (read_events(path), pd.read_csv(path)):
+            assert [np.isfinite(rr).sum() for rr in make_phases(records, events)["rr"]] == lengths
+        table = feature_table(records, TimeDomainFeatures(["nn_counter"]), events=path)
+    assert list(table["nn_counter"]) == lengths
+
+
+@pytest.mark.parametrize("start", ["400", "08:00:00", "2024-01-31 08:00"])
+def test_a_negative_duration_is_refused_in_both(write, start):
+    path = write(f"phase,start,duration\na,{start},-300\n")
+    with pytest.raises(ReadError, match="'a', in line 2, ends before it starts"):
+        read_events(path)
+    with pytest.raises(ValueError, match="'a', in row 0 of the events, ends before it starts"):
+        make_phases([[800] * 9], pd.read_csv(path))
+
+
+def test_dates_that_read_two_ways(tmp_path, capsys):
+    rows = "".join(f"04/03/2025 10:00:{second:02},1000\n" for second in range(1, 60))
+    (recording := tmp_path / "ann.csv").write_text(f"time,rr\n{rows}")
+    (sheet := tmp_path / "events.csv").write_text(
+        "phase,start,duration\na,2025-03-04 10:00:10,20\n"
+    )
+    with pytest.raises(ValueError, match=r"day or the month may come first.*day_first=True"):
+        make_phases([read_intervals(recording)], read_events(sheet))
+    starts = [read_intervals(recording, day_first=order).start_time for order in (True, False)]
+    assert starts == [pd.Timestamp("2025-03-04 10:00"), pd.Timestamp("2025-04-03 10:00")]
+
+    command = ["features", str(recording), "--events", str(sheet), "--features", "nn_counter"]
+    assert main(command) != 0
+    assert "--day-first or --month-first" in capsys.readouterr().err
+    sheet.write_text("phase,start,duration\na,04/03/2025 10:00:10,20\n")
+    assert read_events(sheet, day_first=False)["start"][0].month == 4
+    assert main([*command, "--day-first", "-o", str(tmp_path / "out.csv")]) == 0
+    assert pd.read_csv(tmp_path / "out.csv")["nn_counter"].item() == 20

@@ -357,14 +357,16 @@ def test_xdf(write):
         ("Strap", "RR", 0, [], 1002 + ENDS, RR[:, None]),
         ("Task", "Markers", 0, [], [1001.5, 1003], [["rest_start"], ["rest_end"]]),
     )
-    signal = read_signal(path := write(data))
-    assert_array_equal(signal.values, WAVE)
-    assert_allclose(signal.times, 1 + times, atol=0.001)
+    with pytest.warns(ReadWarning, match="1.00 s of samples were lost"):
+        signal, cz = (read_signal(write(data), name) for name in (None, "amp/cz"))
+    assert_array_equal([signal.values, cz.values], [WAVE, -WAVE])
+    path = write(data)
+    assert_allclose(signal.times, 1 + times, atol=0.01)  # The earliest stamps count.
     assert signal.start_time == NOON.tz_localize("+01:00")
-    assert (read_signal(path, "amp/cz")[1], len(read_signal(path, "belt"))) == (-WAVE[1], 9)
+    assert len(read_signal(path, "belt")) == 9
     assert_allclose(read_intervals(path).times, 2 + ENDS)
     assert spans(path) == [["rest", 1.5, 3]]
-    with pytest.warns(ReadWarning, match="ends within a chunk"):
+    with pytest.warns(ReadWarning, match="ends within a chunk|were lost"):
         assert len(read_signal(write(data[:-5]))) == 400
 
 

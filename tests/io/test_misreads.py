@@ -156,7 +156,9 @@ def test_stamps_that_repeat_and_wander_are_kept(write):
 def test_packets_with_a_dropout(write):
     true = np.arange(4000) / 200 + 5 * (np.arange(4000) >= 2000)
     stamps = true[15::16].repeat(16) + np.random.default_rng(0).uniform(0, 0.01, 250).repeat(16)
-    signal = read_signal(write(table("time (s),ecg", "{:.3f},{}", stamps, np.arange(4000) % 7)))
+    path = write(table("time (s),ecg", "{:.3f},{}", stamps, np.arange(4000) % 7))
+    with pytest.warns(ReadWarning, match="5.00 s of samples were lost"):
+        signal = read_signal(path)
     assert_allclose(signal.times, true, atol=0.005)
 
 

@@ -201,9 +201,10 @@ def test_a_missing_recording_has_empty_phases():
         (events(("a", 60, 30)), "'a', in row 0 of the events, ends before it starts"),
         (events(("a", 0, 30), ("b", None, 30)), "'b', in row 1 of the events, has no start"),
         (events(("a", "14:00", 300)), "mix seconds and times of day"),
-        (events(("a", "01/02/2024 14:00", None)), "not a time"),
+        (events(("a", "01/02/2024 14:00", None)), "is ambiguous"),
+        (events(("a", "30:00", None)), "not a time"),
         ({"phase": ["a"], "start": [0], "duration": ["5:00"]}, "in seconds"),
-        (events(("a", 0, 9), ("b", 9, 20)).assign(id=["0", None]), "has no id"),
+        (events(("a", 0, 9), ("b", 9, 20)).assign(id=[None, "0"]), "has no id"),
         (events(("a", "14:00", "14:05")), "it has no clock"),
     ],
 )

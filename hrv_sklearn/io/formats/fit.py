@@ -12,9 +12,8 @@ from hrv_sklearn.io._marks import Mark
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import dated, from_unix
 from hrv_sklearn.io.formats.format import Format
-from hrv_sklearn.io.table.intervals import from_time_zero
 from hrv_sklearn.io.table.text import read_bytes
-from hrv_sklearn.series.stamps import intervals_from_stamps
+from hrv_sklearn.series.stamps import from_time_zero, intervals_from_stamps
 from hrv_sklearn.series.types import Intervals, derive
 
 _EPOCH = 631_065_600  # 1989-12-31 in Unix time

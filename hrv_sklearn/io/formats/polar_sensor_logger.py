@@ -6,7 +6,7 @@ from hrv_sklearn.io._names import parse_name
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io.formats.format import Format
 from hrv_sklearn.io.table.table import Table
-from hrv_sklearn.series.stamps import PHONE_JITTER
+from hrv_sklearn.series.clock import PHONE_JITTER
 
 
 def _adapt(table: Table, request: Request) -> Table | None:

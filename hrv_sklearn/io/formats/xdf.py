@@ -9,25 +9,25 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn._optional import import_extra
-from hrv_sklearn.io._blocks import Block, join_blocks
 from hrv_sklearn.io._channels import Channel, choose_channel
 from hrv_sklearn.io._errors import COPY_AGAIN, ReadError, check_length, holds_waveform, parsing
 from hrv_sklearn.io._library_log import logged
 from hrv_sklearn.io._marks import Mark
 from hrv_sklearn.io._names import find_name, listed, names_intervals
 from hrv_sklearn.io._request import Request
+from hrv_sklearn.io._stamped import with_rate
 from hrv_sklearn.io._start_time import dated
 from hrv_sklearn.io.formats.format import Format
 from hrv_sklearn.io.table.arrays import table_from_arrays
 from hrv_sklearn.io.table.clock import moment_in
 from hrv_sklearn.io.table.intervals import intervals_from_table
 from hrv_sklearn.io.table.text import read_bytes
-from hrv_sklearn.series.stamps import PHONE_JITTER
+from hrv_sklearn.series.clock import PHONE_JITTER, place_samples
 from hrv_sklearn.series.types import Intervals, Signal
 
 _HEADER, _SAMPLES = 2, 3  # the tags of chunks
 _MAX_CHANNELS = 10_000
-_DROPOUT = 0.5  # s between two samples. Shorter steps are taken for jitter, and smoothed away.
+_PAUSE = 1.0  # s that are assumed to be lost where the clock was set back
 
 
 class _Source(NamedTuple):
@@ -39,7 +39,7 @@ class _Source(NamedTuple):
 class _File(NamedTuple):
     streams: list[dict[str, Any]]
     zero: float
-    """The stamp of the first sample of any waveform, from which all times count."""
+    """The first stamp of any waveform, from which all times count."""
     start_time: pd.Timestamp | None
 
     def sources(self) -> list[_Source]:
@@ -58,21 +58,24 @@ def _signal(request: Request) -> Signal:
     values = np.array(stream["time_series"][:, column], dtype=np.float64)
     times, nominal = stream["time_stamps"] - file.zero, _rate(stream)
     check_length(len(values), "samples")
-    if not nominal > 0:
-        return dated(Signal(values, None, times), file.start_time)
-    blocks = []
-    for first, last in stream["info"]["segments"]:
-        span = float(times[last] - times[first])
-        is_nominal = not span > 0 or abs(span * nominal - (last - first)) < 0.01
-        rate = nominal if is_nominal else (last - first) / span
-        blocks.append(Block(values[first : last + 1], rate, float(times[first])))
-    signal = join_blocks(blocks, request)
-    if signal.sampling_rate and abs(signal.sampling_rate / nominal - 1) > 0.02:
+    steps = np.diff(times, prepend=times[0])
+    if (is_set_back := steps < -2 * PHONE_JITTER).any():
+        times += np.cumsum(np.where(is_set_back, _PAUSE - steps, 0))
+        request.note(f"its clock was set back, which was read as a pause of {_PAUSE:g} s.")
+    settings = _child(stream["info"], "desc", "synchronization") or [None]
+    may_drop = _text(settings[0], "can_drop_samples").lower() == "true"
+    values, times, doubt = place_samples(values, times, is_regular=nominal > 0 and not may_drop)
+    if doubt:
+        request.note(*doubt)
+    signal = with_rate(Signal.from_parts(values, None, times, None, file.start_time), request)
+    if nominal > 0 and signal.sampling_rate is None:  # A single sample shows no rate.
+        signal.sampling_rate = nominal
+    if nominal > 0 and signal.sampling_rate and abs(signal.sampling_rate / nominal - 1) > 0.02:
         request.note(
             f"the stream announces {nominal:g} Hz, but its stamps give {signal.sampling_rate:.1f} "
             "Hz. It may have lost samples, which would make its intervals wrong."
         )
-    return dated(signal, file.start_time)
+    return signal
 
 
 def _intervals(request: Request) -> Intervals:
@@ -114,11 +117,7 @@ def _load(request: Request) -> _File:
     with parsing("XDF"), logged("pyxdf.pyxdf") as errors:
         if (n_whole := _whole_chunks(data)) < len(data):
             request.note("it ends within a chunk, as after a crash. What comes before was read.")
-        streams, header = pyxdf.load_xdf(
-            io.BytesIO(data[:n_whole]),
-            jitter_break_threshold_seconds=_DROPOUT,
-            jitter_break_threshold_samples=2,
-        )
+        streams, header = pyxdf.load_xdf(io.BytesIO(data[:n_whole]), dejitter_timestamps=False)
         streams = [stream for stream in streams if len(stream["time_stamps"])]
         if not streams or not all(np.isfinite(stream["time_stamps"]).all() for stream in streams):
             raise ReadError("it holds no samples, or their stamps are damaged.", COPY_AGAIN)
@@ -185,7 +184,7 @@ FORMAT = Format(
     names=("xdf",),
     title="XDF (Lab Streaming Layer)",
     reads="The channels of every stream, by label, type or `stream/label`; or a stream of "
-    "intervals. Clocks are synchronised, and time 0 is the first sample of any waveform",
+    "intervals. Clocks are synchronised, and time 0 is the first stamp of any waveform",
     clock="When the file was begun, which may be seconds before time 0",
     marked="Marker streams",
     extra="io",

@@ -9,19 +9,20 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.inputs.dates import (
+    CLOCK,
+    DATE,
+    days_covered,
+    match_clock,
+    read_dates,
+    time_of_day,
+    zone_of,
+)
 from hrv_sklearn.io._errors import at_line
 from hrv_sklearn.io._request import Request, Zone
 from hrv_sklearn.io._start_time import DAY, NO_DATE, later
-from hrv_sklearn.io.table.dates import DATE, days_covered, read_dates
 from hrv_sklearn.io.table.numbers import is_missing
 
-CLOCK = re.compile(
-    rf"\[?(?:(?P<date>{DATE})(?:t|,? +|[_/]))?"
-    r"(?P<first>\d{1,3}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
-    r"\s?(?:(?P<half>[ap])\.?m\.?)? ?(?P<utc>z|utc|gmt)?"
-    r"(?:(?P<zone>[-+][01]\d):?(?P<zone_minutes>[0-5]\d)?)?\]?",
-    re.IGNORECASE,
-)
 IGNORE_TIMES = ("Correct it, or pass time=None to read the file without its times.", "time", "None")
 
 _HOUR = 3600.0
@@ -45,22 +46,6 @@ def is_date(cell: str) -> bool:
     return bool(re.fullmatch(DATE, cell.strip(), re.IGNORECASE))
 
 
-def time_of_day(parts: re.Match[str]) -> float:
-    """Seconds since midnight, as written."""
-    hours = int(parts["first"])
-    if parts["half"]:
-        hours = hours % 12 + 12 * (parts["half"].lower() == "p")
-    whole = _HOUR * hours + 60 * int(parts["second"]) + int(parts["third"] or 0)
-    return whole + float(f"0.{parts['fraction'] or 0}")
-
-
-def zone_of(parts: re.Match[str]) -> datetime.timezone | None:
-    if not parts["zone"]:
-        return datetime.UTC if parts["utc"] else None
-    minutes = int(parts["zone"][0] + (parts["zone_minutes"] or "0"))
-    return datetime.timezone(datetime.timedelta(hours=int(parts["zone"]), minutes=minutes))
-
-
 def moment_in(text: str, request: Request) -> pd.Timestamp | None:
     """The first date with a time in a line of a header."""
     found = next((parts for parts in CLOCK.finditer(text) if parts["date"]), None)
@@ -81,9 +66,7 @@ def parse_clock(
     zones: list[datetime.timezone] = []
     period = DAY
     for row, cell in enumerate(cells):
-        # A spreadsheet leaves out the time of a stamp at exactly midnight.
-        parts = CLOCK.fullmatch(cell.strip(" '")) or CLOCK.fullmatch(f"{cell.strip()} 0:00:00")
-        if parts is None or not cell.strip():
+        if (parts := match_clock(cell)) is None:
             if not is_missing(cell):
                 raise at_line(lines[row], f"{cell.strip()[:40]!r} is not a time.", *IGNORE_TIMES)
         elif parts["third"] or parts["date"] or parts["half"]:
@@ -101,7 +84,8 @@ def parse_clock(
 
     first_day = None
     if dates:
-        readings = read_dates({date: lines[rows[0]] for date, rows in dates.items()}, day_first)
+        places = {date: f"line {lines[rows[0]]}: " for date, rows in dates.items()}
+        readings = read_dates(places, request.day_first if day_first is None else day_first)
         days = readings[0]
         offsets = np.full(len(cells), np.nan)
         for rows, day in zip(dates.values(), days, strict=True):

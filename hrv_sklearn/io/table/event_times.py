@@ -8,12 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hrv_sklearn.inputs.dates import (
+    as_time_of_day,
+    is_possible,
+    match_clock,
+    read_moments,
+    time_of_day,
+)
 from hrv_sklearn.io._errors import at_line
 from hrv_sklearn.io._names import SECONDS, bracketed, fold, parse_name
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io._start_time import DAY, NO_DATE, from_day_number, from_unix, later
-from hrv_sklearn.io.table.clock import CLOCK, is_date, time_of_day, zone_of
-from hrv_sklearn.io.table.dates import read_dates
+from hrv_sklearn.io._start_time import DAY, from_day_number, from_unix
 from hrv_sklearn.io.table.numbers import is_missing, is_number, parse_numbers
 
 _MINUTES_FIRST = re.compile(r"(?<![:h])\bmm?:ss\b|\bmin")
@@ -46,13 +51,6 @@ def read_times(cells: Sequence[Cell], decimal: str | None, request: Request) -> 
             )
     found = iter(times)
     return [None if is_missing(cell.text) else next(found) for cell in cells]
-
-
-def after(start: Any, seconds: float) -> Any:
-    """A start of any kind, plus a duration."""
-    if isinstance(start, datetime.time):
-        return _as_time(pd.Timedelta(start.isoformat()).total_seconds() + seconds)
-    return later(start, seconds) if isinstance(start, pd.Timestamp) else start + seconds
 
 
 def _kind(time: Any) -> str:
@@ -94,7 +92,7 @@ def _from_days(numbers: list[float], request: Request) -> list[Any] | None:
         "If they are seconds, say so in the header, as in 'start (s)'.",
     )
     return [
-        moment.round("ms") if moment else _as_time(round(number * DAY, 3))
+        moment.round("ms") if moment else as_time_of_day(round(number * DAY, 3))
         for moment, number in zip(moments, numbers, strict=True)
     ]
 
@@ -115,21 +113,17 @@ def _unit(cell: Cell) -> float | None:
 def _from_clocks(cells: Sequence[Cell], request: Request) -> list[Any]:
     matches = []
     for cell in cells:
-        text = f"{cell.text} 0:00:00" if is_date(cell.text) else cell.text.strip(" '")
-        parts = CLOCK.fullmatch(text)
+        parts = match_clock(cell.text)
         if parts is None and is_number(cell.text):
             cause = f"{cell.text[:40]!r} is a number, but other times in the table go by the clock."
             raise at_line(cell.line, cause, _ALIKE)
-        if parts is None or max(int(parts["second"]), int(parts["third"] or 0)) > 60:
+        if parts is None or not is_possible(parts):
             raise at_line(
                 cell.line,
                 f"{cell.text[:40]!r} is not a time.",
                 "Write seconds, a time of day such as 14:09:20, or 2024-01-31 14:09:20.",
             )
         matches.append(parts)
-    days = _days(
-        {p["date"]: cell.line for cell, p in zip(cells, matches, strict=True) if p["date"]}
-    )
     short = [p for p in matches if not (p["third"] or p["date"] or p["half"])]
     names = " ".join({fold(cell.column) for cell in cells})
     is_elapsed = bool(_ELAPSED.search(names))
@@ -141,16 +135,12 @@ def _from_clocks(cells: Sequence[Cell], request: Request) -> list[Any]:
         request.note(f"{short[0][0]!r} was read as minutes and seconds.", "For hours, add ':00'.")
     is_elapsed |= bool(short) and has_minutes_first
 
-    times: list[Any] = []
-    for parts in matches:
-        seconds = time_of_day(parts)
-        if parts["date"]:
-            moment = later(NO_DATE + pd.Timedelta(days=days[parts["date"]]), seconds)
-            times.append(moment and moment.tz_localize(zone_of(parts)))
-        elif has_minutes_first and not parts["third"]:
-            times.append(seconds // 60 + seconds % 1)
-        else:
-            times.append(seconds if is_elapsed else _as_time(seconds))
+    places = [f"line {cell.line}: " for cell in cells]
+    times: list[Any] = read_moments(matches, places, request.day_first)
+    for at, parts in enumerate(matches):
+        if is_elapsed and not parts["date"]:
+            seconds, is_short = time_of_day(parts), has_minutes_first and not parts["third"]
+            times[at] = seconds // 60 + seconds % 1 if is_short else seconds
     if times[0] == datetime.time(0):
         request.note(
             f"its first time, {cells[0].text!r}, was read as midnight.",
@@ -158,19 +148,3 @@ def _from_clocks(cells: Sequence[Cell], request: Request) -> list[Any]:
             "column 'start (elapsed)'.",
         )
     return times
-
-
-def _days(lines: dict[str, int]) -> dict[str, int]:
-    readings = read_dates(lines) if lines else [[]]
-    if len(readings) > 1:
-        date = next(date for date, a, b in zip(lines, *readings, strict=True) if a != b)
-        raise at_line(
-            lines[date],
-            f"{date!r} is ambiguous: does the day come first, or the month?",
-            "Write it as 2024-01-31.",
-        )
-    return dict(zip(lines, readings[0], strict=True))
-
-
-def _as_time(seconds: float) -> datetime.time:
-    return (datetime.datetime.min + datetime.timedelta(seconds=round(seconds % DAY, 6))).time()

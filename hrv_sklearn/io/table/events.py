@@ -7,17 +7,17 @@ import pandas as pd
 
 from hrv_sklearn.inputs.ids import NOT_A_RECORDING
 from hrv_sklearn.io._errors import OtherKindError, ReadError, at_line
-from hrv_sklearn.io._marks import CLOSES, OPENS, Mark, edge_of
 from hrv_sklearn.io._names import fold, listed, names_id, names_time, parse_name, without_unit
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io._start_time import DAY
+from hrv_sklearn.io._start_time import DAY, later
 from hrv_sklearn.io.table.clock import is_date
-from hrv_sklearn.io.table.event_times import Cell, after, read_times
+from hrv_sklearn.io.table.event_times import Cell, read_times
 from hrv_sklearn.io.table.header import is_datum
 from hrv_sklearn.io.table.labelled import Labelled, read_labelled
 from hrv_sklearn.io.table.numbers import is_missing
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.text import read_bytes
+from hrv_sklearn.reshape.marks import CLOSES, OPENS, Mark, edge_of, fill_ids, settle_durations
 
 _AFFIX = "(?:time|timestamp|zeit|date|datetime|of|phase|event|min|h)*"
 _START = re.compile(rf"{_AFFIX}(?:{OPENS}|from|von|t0|tmin){_AFFIX}")
@@ -71,22 +71,29 @@ def marks_from_table(request: Request) -> list[Mark]:
     cells = _cells(table, start) + ([] if end is None else _cells(table, end))
     times = read_times(cells, table.decimal, request)
     starts, ends = times[: len(phases)], times[len(phases) :] or [None] * len(phases)
-    needs_end = [end is not None] * len(ids)
+    lengths = [None] * len(ids)
     if duration is not None:
         lengths = read_times(_cells(table, duration), table.decimal, request)
-        for row, length in enumerate(lengths):
-            needs_end[row] |= length is None and any(lengths[max(row - 1, 0) : row + 2])
-            if not isinstance(length, float | None):
-                raise at_line(table.lines[row], "its duration is a date.", "Give it in seconds.")
-            if length and ends[row] is None and starts[row] is not None:
-                ends[row] = after(starts[row], length)
-    marks = list(map(Mark, phases, starts, ends, ids))
+    for line, length in zip(table.lines, lengths, strict=True):
+        if not isinstance(length, float | None):
+            raise at_line(line, "its duration is a date.", "Give it in seconds.")
+    # A blank duration among others that are given was probably forgotten.
+    needs_end = [
+        end is not None or (length is None and any(lengths[max(row - 1, 0) : row + 2]))
+        for row, length in enumerate(lengths)
+    ]
+    durations = settle_durations(lengths, end is not None)
+    marks = list(map(Mark, phases, starts, ends, ids, durations, _places(table)))
     if sum(_holds_dates(table, at) for at in range(len(table.names))) == 1:
         marks = list(map(_past_midnight, marks))
     _check_complete(marks, table.lines, needs_end, request)
     if edge is not None:
         return _join_edges(marks, table.columns[edge], table.lines)
     return [mark for mark in marks if mark.start is not None]
+
+
+def _places(table: Labelled) -> list[str]:
+    return [f"in line {line}" for line in table.lines]
 
 
 def _no_column(table: Labelled, what: str) -> ReadError:
@@ -142,11 +149,7 @@ def _ids(table: Labelled) -> Sequence[str | None]:
     if not named:
         return [None] * len(table.lines)
     # Of several columns, such as subject and recording, take the one with the most ids.
-    cells = max((table.columns[at] for at in named), key=lambda cells: len(set(cells)))
-    if not cells[0]:
-        raise at_line(table.lines[0], "its id is missing.", "Fill it in.")
-    # People write an id once, or merge its cells, so an empty cell repeats the one above.
-    return list(pd.Series([cell or None for cell in cells], dtype=object).ffill())
+    return fill_ids(max((table.columns[at] for at in named), key=lambda cells: len(set(cells))))
 
 
 def _edge_column(table: Labelled) -> int | None:
@@ -189,7 +192,8 @@ def _marks_by_column(table: Labelled, ids: Sequence[str | None], request: Reques
         if edge and edge[1] and fold(edge[0]) in ends:
             cells = _cells(table, at) + _cells(table, ends[fold(edge[0])])
             times = read_times(cells, table.decimal, request)
-            own = list(map(Mark, [edge[0]] * len(ids), times, times[len(ids) :], ids))
+            ends_of, blanks = times[len(ids) :], [None] * len(ids)
+            own = list(map(Mark, [edge[0]] * len(ids), times, ends_of, ids, blanks, _places(table)))
             _check_complete(own, table.lines, [True] * len(own), request)
             marks += [mark for mark in own if mark.start is not None]
     if len({type(mark.start) for mark in marks}) > 1:
@@ -200,7 +204,7 @@ def _marks_by_column(table: Labelled, ids: Sequence[str | None], request: Reques
 def _past_midnight(mark: Mark) -> Mark:
     """A row with one date for both its times may end on the next day."""
     if isinstance(mark.end, pd.Timestamp) and mark.start and mark.end < mark.start:
-        return mark._replace(end=after(mark.end, DAY))
+        return mark._replace(end=later(mark.end, DAY))
     return mark
 
 
@@ -212,11 +216,9 @@ def _check_complete(
             raise at_line(line, "its phase has no name.", "Name it, or delete the row.")
         if mark.start is None:
             request.note(f"line {line}: {mark.phase!r} has no start, and is left out.")
-        elif is_span and mark.end is None:
-            request.note(
-                f"line {line}: {mark.phase!r} has no end, so it lasts until the next phase or the "
-                "end of the recording."
-            )
+        elif is_span and mark.end is None and not mark.duration:
+            until = "the end of the recording" if mark.duration is None else "the next phase"
+            request.note(f"line {line}: {mark.phase!r} has no end, so it lasts until {until}.")
 
 
 def _join_edges(marks: Sequence[Mark], edges: Sequence[str], lines: Sequence[int]) -> list[Mark]:
@@ -224,7 +226,7 @@ def _join_edges(marks: Sequence[Mark], edges: Sequence[str], lines: Sequence[int
     spans: list[Mark] = []
     opened: dict[tuple[str | None, str], tuple[int, int]] = {}
     for mark, edge, line in zip(marks, edges, lines, strict=True):
-        key = mark.id, fold(mark.phase)
+        key = mark.id, fold(str(mark.phase))
         if mark.start is None:
             raise at_line(line, "its time is missing.", "Fill it in.")
         if re.fullmatch(OPENS, fold(edge)) and key not in opened:

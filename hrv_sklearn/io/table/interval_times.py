@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.io._errors import at_line
+from hrv_sklearn.exceptions import InputError
+from hrv_sklearn.io._errors import at_line, holds_waveform
 from hrv_sklearn.io._names import SECONDS, names_time
 from hrv_sklearn.io._request import Request
 from hrv_sklearn.io._start_time import DAY, later
-from hrv_sklearn.io.table.agreement import check_not_held, check_not_sampled, copies_row
 from hrv_sklearn.io.table.clock import is_clock
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.time_columns import (
@@ -20,6 +20,7 @@ from hrv_sklearn.io.table.time_columns import (
     stated_unit,
     time_columns,
 )
+from hrv_sklearn.series.agreement import check_not_held, check_not_sampled, copies_row
 from hrv_sklearn.series.types import Intervals
 
 _EPOCH = 1e8  # s: a larger stamp is a date, and not a time since the start
@@ -59,7 +60,13 @@ def interval_times(
             continue
         is_only_other = len(table.names) == 2 and not name
         if (is_time or is_only_other) and not is_sparse:
-            check_not_sampled(values, ticks, [unit] if unit else _TIME_UNITS, is_named)
+            try:
+                check_not_sampled(values, ticks, [unit] if unit else _TIME_UNITS)
+            except InputError:
+                if is_named:
+                    raise
+                cause = f"its rows come at even steps of {np.median(np.diff(ticks)):g}"
+                raise holds_waveform(f"{cause}, so it holds a waveform.") from None
         if unit := unit or _fitting_unit(ticks, values, elapsed, is_time):
             is_dated = stamps.is_clock or bool(ticks[0] * unit > _EPOCH)
             seconds = (ticks - ticks[0] * is_dated) * unit

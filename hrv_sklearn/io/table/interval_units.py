@@ -16,9 +16,9 @@ from hrv_sklearn.io._names import (
     without_unit,
 )
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io.table.agreement import constant_factor
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.time_columns import read_stamps, stated_unit, time_columns
+from hrv_sklearn.series.agreement import constant_factor
 
 _COUNTS = re.compile(r"samples?|ticks?|counts?|points?|frames?")
 _OTHER_UNITS = re.compile(r"[mμu]?v|volts?|bpm|hz|1/min|%|mmhg")

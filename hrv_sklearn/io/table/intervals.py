@@ -16,8 +16,7 @@ from hrv_sklearn.io._names import (
     sensor_of,
 )
 from hrv_sklearn.io._request import Request
-from hrv_sklearn.io._start_time import dated, later
-from hrv_sklearn.io.table.agreement import FASTEST_HEART, check_agreement, is_repeat
+from hrv_sklearn.io._start_time import dated
 from hrv_sklearn.io.table.beats import beat_column, intervals_from_beats
 from hrv_sklearn.io.table.events import check_not_events
 from hrv_sklearn.io.table.interval_times import interval_times
@@ -30,7 +29,9 @@ from hrv_sklearn.io.table.time_columns import (
     stated_unit,
     time_columns,
 )
-from hrv_sklearn.series.stamps import PHONE_JITTER, intervals_from_stamps
+from hrv_sklearn.series.agreement import FASTEST_HEART, check_agreement, is_held, is_repeat
+from hrv_sklearn.series.clock import PHONE_JITTER
+from hrv_sklearn.series.stamps import from_time_zero, intervals_from_stamps
 from hrv_sklearn.series.types import Intervals, derive, rounding_error
 
 _SET_BACK = 60.0  # s. A clock that steps back further gets a warning.
@@ -57,7 +58,9 @@ def intervals_from_table(table: Table, request: Request) -> Intervals:
         if (is_copy := is_repeat(values[rows], times.seconds[rows])).any():
             request.note(f"{is_copy.sum()} of its rows repeat the row above, and were left out.")
         rows = rows[~is_copy]
-        check_agreement(values[rows], times.seconds[rows], request, is_named=is_named)
+        _check_not_waveform(values[rows], times.seconds[rows], is_named)
+        if doubt := check_agreement(values[rows], times.seconds[rows]):
+            request.note(*doubt)
         intervals = intervals_from_stamps(values[rows], times.seconds[rows], jitter=table.jitter)
         _note_steps_back(table, times.seconds, request)
         intervals = dated(intervals, times.start_time or start_time)
@@ -68,12 +71,6 @@ def intervals_from_table(table: Table, request: Request) -> Intervals:
     stored = rounding_error(table.rounding(column), np.nanmax(values))
     intervals.rounding = max(intervals.rounding, float(stored))
     return dated(intervals, start_time)
-
-
-def from_time_zero(intervals: Intervals) -> Intervals:
-    """Shift the times so that the first beat is at 0, and ``start_time`` to match."""
-    moved = derive(intervals, times=intervals.times - intervals.start, start=0.0)
-    return dated(moved, later(intervals.start_time, intervals.start))
 
 
 def _given_values(table: Table, column: int, is_named: bool) -> Floats:
@@ -87,6 +84,13 @@ def _given_values(table: Table, column: int, is_named: bool) -> Floats:
         raise at_line(table.head.lines[0], "the column of intervals is empty.")
     _check_values(table, given)
     return given
+
+
+def _check_not_waveform(values: Floats, stamps: Floats, is_named: bool) -> None:
+    step = np.diff(stamps).clip(0).sum() / max(len(stamps) - 1, 1)
+    is_fast = len(stamps) > 2 and 0 < step < FASTEST_HEART and np.nanmedian(values) > 1200 * step
+    if is_fast and not (is_named and is_held(values)):
+        raise holds_waveform(f"its rows are {1000 * step:.3g} ms apart, so it holds a waveform.")
 
 
 def _note_steps_back(table: Table, stamps: Floats, request: Request) -> None:

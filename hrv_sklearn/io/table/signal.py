@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.io._channels import Channel, choose_channel
@@ -17,11 +18,11 @@ from hrv_sklearn.io._names import (
     without_unit,
 )
 from hrv_sklearn.io._request import Request
+from hrv_sklearn.io._stamped import with_rate
 from hrv_sklearn.io._start_time import DAY, dated, from_day_number, from_unix, later
 from hrv_sklearn.io.table.beats import only_rises
 from hrv_sklearn.io.table.clock import is_clock
 from hrv_sklearn.io.table.events import check_not_events
-from hrv_sklearn.io.table.signal_times import timed_signal
 from hrv_sklearn.io.table.table import Table
 from hrv_sklearn.io.table.time_columns import (
     Stamps,
@@ -31,6 +32,7 @@ from hrv_sklearn.io.table.time_columns import (
     stated_start,
     time_columns,
 )
+from hrv_sklearn.series.clock import StepsBackError, even_rate
 from hrv_sklearn.series.types import Signal
 
 _STATED_RATE = re.compile(
@@ -59,23 +61,40 @@ def signal_from_table(table: Table, request: Request) -> Signal:
         return dated(Signal(values, rate), start_time)
     # A sensor's own clock has a stamp for each sample, where a phone's has one for each packet.
     best = max(timed, key=lambda at: (np.mean(np.diff(clocks[at].values) > 0), table.holds(at)))
-    # An empty cell is a hole, unless most rows belong to a faster column.
-    present = np.flatnonzero(~np.isnan(values))
-    rows = present if len(present) > 2 and np.median(np.diff(present)) > 1 else slice(None)
     ticks = clocks[best].values
     try:
         unit = _time_unit(table, best, clocks[best], rate)
-        signal = timed_signal(values, (ticks - ticks[0]) * unit, rows, table, request)
+        moments = [clocks[best].first_moment(unit)]
+        moments += [clocks[at].first_moment(size) for at in timed for size in (1.0, 1e-3)]
+        if not clocks[best].is_clock and abs(ticks[0] * unit) < DAY:
+            moments.append(later(start_time, ticks[0] * unit))  # It counts from the stated start.
+        origin = next(filter(None, moments), start_time)
+        return _stamped(values, (ticks - ticks[0]) * unit, origin, table, request)
     except ReadError:
         if rate is None:
             raise
         request.note(f"its times cannot be used, so it is read at an even {rate:g} Hz.")
         return dated(Signal(values, rate), start_time)
-    moments = [clocks[best].first_moment(unit)]
-    moments += [clocks[at].first_moment(size) for at in timed for size in (1.0, 1e-3)]
-    if not clocks[best].is_clock and abs(ticks[0] * unit) < DAY:  # It counts from the stated start.
-        start_time = later(start_time, ticks[0] * unit)
-    return dated(signal, next(filter(None, moments), start_time))
+
+
+def _stamped(
+    values: Floats, stamps: Floats, start_time: pd.Timestamp | None, table: Table, request: Request
+) -> Signal:
+    # An empty cell is a hole, unless most rows belong to a faster column.
+    present = np.flatnonzero(~np.isnan(values))
+    is_sparse = 2 < len(present) < len(values) and np.median(np.diff(present)) > 1
+    values, stamps = (values[present], stamps[present]) if is_sparse else (values, stamps)
+    if rate := even_rate(stamps):
+        return Signal.from_parts(values, rate, None, float(stamps[0]), start_time)
+    try:
+        return with_rate(Signal(values, None, stamps, start_time=start_time), request)
+    except StepsBackError as error:
+        raise at_line(
+            table.lines()[present[error.position] if is_sparse else error.position],
+            "its time does not follow that of the line above.",
+            "Sort or split the file, or pass sampling_rate= to read it without its times.",
+            "sampling_rate",
+        ) from None
 
 
 def _channel_column(table: Table, clocks: set[int], request: Request) -> int:

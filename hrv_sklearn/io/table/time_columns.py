@@ -60,7 +60,12 @@ def read_stamps(
     if np.isinf(values).any() or np.isnan(values).all():
         line = table.lines()[int((~np.isfinite(values)).argmax())]
         raise at_line(line, "its time is missing or infinite.", *IGNORE_TIMES)
-    if not (is_known := ~np.isnan(values)).all():
+    is_known = ~np.isnan(values)
+    if progress is None and 10 <= np.count_nonzero(is_known) < len(values) / 3:
+        # Only the first or the last sample of each packet has a stamp, which the others share.
+        cells = pd.Series(values)
+        values = (cells.ffill() if is_known[0] else cells.bfill().ffill()).to_numpy()
+    elif not is_known.all():
         progress = np.arange(len(values), dtype=np.float64) if progress is None else progress
         advance = np.diff(progress[is_known])
         paces = np.diff(values[is_known])[advance > 0] / advance[advance > 0]

@@ -1,17 +1,32 @@
-"""The check against misreads: intervals must agree with their own time stamps."""
+"""Intervals must agree with their own time stamps, whether they come from a file or not."""
+
+import warnings
 
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.io._errors import ReadError, holds_waveform
-from hrv_sklearn.io._request import Request
-from hrv_sklearn.series.stamps import PHONE_JITTER
+from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
+from hrv_sklearn.series.clock import PHONE_JITTER
 
-_IGNORE_TIMES = ("If the intervals are right, pass time=None.", "time", "None")
+_IGNORE_TIMES = (
+    "If the intervals are right, leave out their times: pass time=None to a reader.",
+    "time",
+    "None",
+)
+_ONE_ROW_EACH = "Export one row for each beat."
 FASTEST_HEART = 0.05  # s between beats, at 1,200 a minute
 _EXACT = 0.003  # s: how near a step must be to its interval, for the stamps to be beat times
 _OUTLASTS = 1.2  # Intervals that last this many times as long as their stamps are refused.
 _DRIFT = 0.015  # No clock is off by more than this share; 1/1024 s for 1 ms is 2.4%.
+
+
+def check_stamps(values_ms: Floats, stamps: Floats) -> None:
+    """All the checks at once, for intervals in memory. ``stamps`` are in seconds."""
+    check_not_sampled(values_ms, stamps, [1.0])
+    if n_repeats := np.count_nonzero(is_repeat(values_ms, stamps)):
+        raise InputError(f"{n_repeats} of its rows repeat the row above.", "Drop the duplicates.")
+    if doubt := check_agreement(values_ms, stamps):
+        warnings.warn(f"A series is in doubt: {doubt.cause}", DataQualityWarning, stacklevel=3)
 
 
 def constant_factor(values: Floats, stamps: Floats) -> float | None:
@@ -47,67 +62,67 @@ def is_repeat(values_ms: Floats, stamps: Floats) -> Booleans:
     return np.zeros(len(stamps), dtype=bool)
 
 
-def check_not_sampled(
-    values_ms: Floats, stamps: Floats, units: list[float], is_named: bool
-) -> None:
+def check_not_sampled(values_ms: Floats, stamps: Floats, units: list[float]) -> None:
     """Refuse evenly spaced stamps, unless their step is the mean interval in one of ``units``."""
     steps, lengths = np.diff(stamps), _lengths(values_ms)[1:]
-    if len(steps) < 2 or not (step := float(np.median(steps))) > 0:
+    if len(steps) < 2 or not lengths.any() or not (step := float(np.median(steps))) > 0:
         return
     is_even = steps.min() >= 0.99 * step and np.mean(steps <= 1.01 * step) >= 0.95
     paces = steps[steps < 2.5 * step].mean() * np.array(units)
-    beat = lengths.sum() / max(np.count_nonzero(lengths), 1)
+    beat = lengths.sum() / np.count_nonzero(lengths)
     fits = np.abs(paces - beat) <= (0.03 + 2 / len(steps)) * np.minimum(beat, paces)
     if not is_even or fits.any() or (len(steps) < 20 and step * max(units) > FASTEST_HEART):
         return
-    if is_named:
-        raise ReadError(
-            f"its rows come at even steps of {step:g}, and not with the beats. Such a table "
-            "repeats some intervals, or skips some, so that their differences are wrong.",
-            "Export one row for each beat.",
-        )
-    raise holds_waveform(f"its rows come at even steps of {step:g}, so it holds a waveform.")
+    raise InputError(
+        f"its rows come at even steps of {step:g}, and not with the beats. Such a table repeats "
+        "some intervals, or skips some, so that their differences are wrong.",
+        _ONE_ROW_EACH,
+    )
+
+
+def is_held(values: Floats) -> bool:
+    return bool(np.mean(values[1:] == values[:-1]) > 0.4 and len(np.unique(values)) > 1)
 
 
 def check_not_held(values: Floats) -> None:
     """For intervals that do not fit their times: name the cause, if it is that they repeat."""
-    if np.mean(values[1:] == values[:-1]) > 0.4 and len(np.unique(values)) > 1:
-        raise ReadError(
+    if is_held(values):
+        raise InputError(
             "its rows repeat the last interval between beats, so that the intervals last longer "
             "than their times.",
-            "Export one row for each beat.",
+            _ONE_ROW_EACH,
         )
 
 
-def check_agreement(values_ms: Floats, stamps: Floats, request: Request, *, is_named: bool) -> None:
-    """``stamps`` are in seconds. ``is_named`` says that the header calls the values intervals."""
-    if len(stamps) < 3 or not np.ptp(stamps) > 0 or stamps[-1] < stamps[0] - np.ptp(stamps) / 2:
-        return  # Rows out of order are refused as such.
+def check_agreement(values_ms: Floats, stamps: Floats) -> Problem | None:
+    """Refuse intervals that contradict their stamps (s), and return a doubt if they nearly do."""
+    if np.count_nonzero(values_ms > 0) < 3 or not np.ptp(stamps) > 0:
+        return None
+    if stamps[-1] < stamps[0] - np.ptp(stamps) / 2:
+        return None  # Rows out of order are refused as such.
     factor = constant_factor(values_ms, stamps)
     varies = np.ptp(np.percentile(np.diff(stamps), [10, 90])) > 4 * _EXACT
     if factor is not None and varies and abs(1000 * factor - 1) > _DRIFT:
-        raise ReadError(
+        raise InputError(
             f"each step of its times is {1000 * factor:.4g} times its interval, as if the "
             f"intervals were counted in 1/{1 / factor:.4g} s.",
-            f'If so, say it in the header, as in "RR (1/{1 / factor:.4g} s)". {_IGNORE_TIMES[0]}',
+            f'If so, convert them, or say it in the header, as in "RR (1/{1 / factor:.4g} s)". '
+            f"{_IGNORE_TIMES[0]}",
         )
     total, span = _lengths(values_ms)[1:].sum(), np.diff(stamps).clip(0).sum()
     if _outlast(values_ms, stamps):
-        if is_named:
-            check_not_held(values_ms)
-        if span / len(stamps) < FASTEST_HEART:
-            step = 1000 * span / (len(stamps) - 1)
-            raise holds_waveform(f"its rows are {step:.3g} ms apart, so it holds a waveform.")
-        raise ReadError(
+        check_not_held(values_ms)
+        raise InputError(
             f"its intervals last {total:.0f} s, and its times only {span:.0f} s, so one of them is "
             "in another unit, or rows repeat.",
             *_IGNORE_TIMES,
         )
     if total > (1 + _DRIFT) * span + _tick(stamps) + 2 * PHONE_JITTER:
-        request.note(
+        return Problem(
             f"its intervals last {total / span - 1:.1%} longer than its times.",
             'If they are counted in 1/1024 s, say so in the header, as in "RR (1/1024 s)".',
         )
+    return None
 
 
 def _lengths(values_ms: Floats) -> Floats:
