@@ -12,6 +12,12 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # The tests already run side by side.
 
 
+@pytest.fixture(autouse=True)
+def _share_small_jobs(monkeypatch):
+    """With ``n_jobs``, the tests' small inputs reach the workers too."""
+    monkeypatch.setattr("hrv_sklearn.base.estimator.SeriesEstimator._smallest_share", 1)
+
+
 @pytest.fixture(scope="session")
 def data_dir():
     """The folder of real recordings. Without it a test skips, or fails if it is required."""

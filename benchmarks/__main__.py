@@ -16,8 +16,9 @@ from benchmarks.harness import as_markdown
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS = {
     "One recording, and the first call": ["everyday"],
-    "Intervals: speed": ["intervals", "catalogue", "afib"],
+    "Intervals: speed": ["intervals", "users_job", "catalogue", "afib"],
     "Waveforms: speed": ["waveform_speed", "ecg_speed", "clock"],
+    "Two jobs": ["two_jobs"],
     "Cohorts": ["cohort", "study"],
     "Intervals: cleaning": ["cleaning"],
     "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "ecg_accuracy"],

@@ -70,13 +70,6 @@ def long_series() -> Iterator[Result]:
     )
 
 
-def two_workers() -> Result:
-    cohort = real_windows() * 25
-    jobs = [partial(NonlinearFeatures(n_jobs=n).fit_transform, cohort) for n in (1, 2)]
-    one, two = best_times(*jobs)
-    return speedup(f"Nonlinear columns of {len(cohort):,} windows, two workers", two, "One", one)
-
-
 def run() -> Iterator[Result]:
     peer = hrvanalysis.get_time_domain_features
     yield per_window(
@@ -90,7 +83,6 @@ def run() -> Iterator[Result]:
         peer = hrvanalysis.get_frequency_domain_features
         yield per_window("Welch spectra", FrequencyDomainFeatures(), "hrv-analysis", peer, 1000)
     yield from long_series()
-    yield two_workers()
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from hrv_sklearn.afib import AFibFeatures
 from hrv_sklearn.core.entropy.sample_entropy import LONGEST_QUADRATIC
 from hrv_sklearn.core.spectra.spectrum import METHODS
 from hrv_sklearn.datasets import make_cohort
-from hrv_sklearn.series.types import Intervals
 
 _COLUMNS_OF_LONG_SERIES = ["sample_entropy", "multiscale_entropy"]
 
@@ -94,7 +93,8 @@ def _spectra() -> None:
 def _cleaning_and_reading() -> None:
     cleaners = map(preprocessing.IntervalCleaner, ("adaptive", "median"))
     _on_intervals(*cleaners, preprocessing.IntervalDetrender())
-    preprocessing.IntervalCleaner().fit_transform([Intervals([250] * 20), [800, 0, 810]])
+    _on_intervals(preprocessing.IntervalDetrender(resample_rate=4))
+    preprocessing.IntervalCleaner(interpolate=True).fit_transform([[800, 0, 810]])
     with tempfile.TemporaryDirectory() as folder:
         # WFDB annotations: three normal beats, 200 samples apart.
         np.array([1 << 10 | 200] * 3 + [0], "<u2").tofile(path := Path(folder, "beats.atr"))

@@ -28,9 +28,10 @@ N_SIMULATED, MOST_PER_SERIES, MOST_PER_RECORD = 14_000, 25, 600
 
 def examples(values, is_usable, most, rng) -> tuple[np.ndarray, np.ndarray]:
     """The descriptions and the positions of some of the suspect intervals."""
-    is_suspect = artefacts.find_suspects(values, MIN_ROUNDING)
+    is_suspect = np.zeros(len(values), dtype=bool)
+    artefacts.mark_suspects(values, MIN_ROUNDING, is_suspect)
     positions = np.sort(rng.permutation(np.flatnonzero(is_suspect & is_usable))[:most])
-    return breathing.describe(values, is_suspect, positions), positions
+    return breathing.describe(values, np.array([0, len(values)]), is_suspect, positions), positions
 
 
 def simulated(rng) -> Iterator[tuple[np.ndarray, np.ndarray]]:

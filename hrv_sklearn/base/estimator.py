@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from hrv_sklearn.base.findings import Doubts, Findings
 from hrv_sklearn.base.fitted_columns import as_fitted, remember_columns
-from hrv_sklearn.base.parallel import map_in_order, progress_bar, split_rows
+from hrv_sklearn.base.parallel import SMALLEST_SHARE, map_chunks, progress_bar, split_rows
 from hrv_sklearn.inputs.recordings import Problems, Recordings, as_pandas, as_recordings
 from hrv_sklearn.inputs.signals import TimedCell
 from hrv_sklearn.series.checks import check_choice, check_integer, check_n_jobs
@@ -46,6 +46,9 @@ class SeriesEstimator(StoredEstimator):
     """
 
     _default_column: ClassVar[str] = "rr"
+    _smallest_share: ClassVar[int] = SMALLEST_SHARE
+    _holds_gil: ClassVar[bool] = False
+    """Whether its work is Python's, which a second thread would only slow down."""
 
     column: Hashable | None
     on_error: str
@@ -131,8 +134,9 @@ class SeriesEstimator(StoredEstimator):
             check_n_jobs(self.n_jobs)
             yield 0, task(cells)
             return
-        chunks = split_rows(list(map(_length, cells)), self.n_jobs)
-        outcomes = map_in_order(task, (cells[chunk] for chunk in chunks), self.n_jobs)
+        chunks = split_rows(list(map(_length, cells)), self.n_jobs, self._smallest_share)
+        parts = [cells[chunk] for chunk in chunks]
+        outcomes = map_chunks(task, parts, self.n_jobs, holds_gil=self._holds_gil)
         with progress_bar(len(cells), verbose, type(self).__name__) as bar:
             for chunk, outcome in zip(chunks, outcomes, strict=True):
                 yield chunk.start, outcome

@@ -10,6 +10,7 @@ from hrv_sklearn.base.undefined import Extent
 from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.variability.gaps import gap_statistics
+from hrv_sklearn.core.variability.quantisation import coarse_clock
 from hrv_sklearn.core.variability.time_domain import interval_statistics
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.inputs.intervals import UNITS, check_not_waveform_column, pack_intervals
@@ -30,6 +31,24 @@ _ALL_GAPS = Problem(
     "If it comes from a waveform, check the sampling rate and the channel, and look at the signal.",
 )
 _ABOVE_THE_LIMIT = "That is above max_gap_share, so the results are NaN."
+_BEAT_TO_BEAT_COLUMNS = {"rmssd", "ln_rmssd", "cvsd", "sdsd", "nn_diff_mean", "sd1"}
+_USE_A_FINER_CLOCK = (
+    "Beat-to-beat measures are then too high. If you have the waveform, ECGIntervals and "
+    "PPGIntervals time its beats between the samples."
+)
+
+
+def doubt_clock(names: Sequence[str], batch: IntervalBatch, findings: Findings) -> None:
+    """Name the rows whose beat-to-beat variability is largely the rounding of their beats."""
+    if not _BEAT_TO_BEAT_COLUMNS.isdisjoint(names):
+        table = coarse_clock(batch)
+        for row in (table[:, 0] > 0).nonzero()[0].tolist():
+            step, rmssd = table[row]
+            cause = (
+                f"its beats seem to be timed in steps of {step:.2g} ms, which alone give an RMSSD "
+                f"of about {step / np.sqrt(2):.2g} ms. It has {rmssd:.2g} ms."
+            )
+            findings.doubts.append((row, Problem(cause, _USE_A_FINER_CLOCK)))
 
 
 class IntervalInput:

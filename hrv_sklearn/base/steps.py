@@ -1,8 +1,8 @@
 """The base class of steps that turn series into intervals."""
 
 import copy
-from collections.abc import Hashable
-from typing import Any, Self
+from collections.abc import Hashable, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,15 @@ from sklearn.utils.validation import check_is_fitted
 from hrv_sklearn.base.estimator import SeriesEstimator
 from hrv_sklearn.base.findings import Findings, report
 from hrv_sklearn.base.fitted_columns import check_input_features
+from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.core.common.batch import IntervalBatch
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.inputs.recordings import Recordings
+from hrv_sklearn.inputs.intervals import pack_with_clocks, unpack_intervals
+from hrv_sklearn.inputs.recordings import Problems, Recordings
 from hrv_sklearn.series.array import series_column
 from hrv_sklearn.series.cells import object_column
 from hrv_sklearn.series.spans import within_signal
-from hrv_sklearn.series.types import Intervals, with_margins, without_margins
+from hrv_sklearn.series.types import Intervals
 
 
 class IntervalStep(TransformerMixin, SeriesEstimator):
@@ -78,16 +81,10 @@ class IntervalStep(TransformerMixin, SeriesEstimator):
         found = [series for chunk in chunks for series in chunk]
         return table.assign(rr=series_column(list(map(within_signal, found, recordings.cells))))
 
-    def _convert_chunk(self, batch: list[Any], findings: Findings) -> list[Intervals]:
-        converted = list(map(self._convert_with_margins, batch))
+    def _convert_chunk(self, batch: Any, findings: Findings) -> list[Intervals]:
+        converted = list(map(self._convert, batch))
         findings.doubts += [(row, doubt) for row, (_, doubt) in enumerate(converted) if doubt]
         return [series for series, _ in converted]
-
-    def _convert_with_margins(self, recording: Any) -> tuple[Intervals, Problem | None]:
-        """A step treats the time lost at the ends of a series as it treats any other gap."""
-        is_series = isinstance(recording, Intervals)
-        series, doubt = self._convert(with_margins(recording) if is_series else recording)
-        return without_margins(series), doubt
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "columns_")
@@ -97,3 +94,25 @@ class IntervalStep(TransformerMixin, SeriesEstimator):
         tags.requires_fit = False
         tags.transformer_tags.preserves_dtype = []
         return tags
+
+
+class IntervalFilter(IntervalInput, IntervalStep):
+    """A step from intervals to intervals, which keeps their number and their times.
+
+    A subclass implements ``_filter``. The time lost at the ends of a series reaches it as gaps.
+    """
+
+    _allow_bad: ClassVar[bool] = False
+    """Whether it takes zero, negative and infinite values."""
+
+    def _filter(self, batch: IntervalBatch, findings: Findings) -> None:
+        """Change the values and the flags of a whole chunk in place."""
+        raise NotImplementedError
+
+    def _pack(self, cells: Sequence[Any]) -> tuple[Any, Problems]:
+        batch, problems, timed = pack_with_clocks(cells, self.unit, self._allow_bad)
+        return (batch, timed), problems
+
+    def _convert_chunk(self, batch: Any, findings: Findings) -> list[Intervals]:
+        self._filter(batch[0], findings)
+        return unpack_intervals(*batch)

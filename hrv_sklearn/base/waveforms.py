@@ -9,6 +9,7 @@ import pandas as pd
 from hrv_sklearn.base.findings import Doubts, warn
 from hrv_sklearn.core.common.batch import CONFIRMED, MARGIN, MIN_ROUNDING
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
+from hrv_sklearn.core.common.excursions import limit_crossed
 from hrv_sklearn.core.common.waveform import Beats, Waveform
 from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
@@ -131,14 +132,23 @@ def check_heart_rates(heart_rates: Any) -> tuple[float, float]:
 
 def doubt_heart_rate(beats: Beats, heart_rates: Sequence[float]) -> Problem | None:
     """What to tell the user if a detector gave up beats for their rate."""
-    if beats.rate_outside is None:
-        return None
-    return Problem(
-        f"its heart seems to beat about {beats.rate_outside:.0f} times a minute, outside the range "
-        f"of {heart_rates[0]:g} to {heart_rates[1]:g}, so those beats are gaps.",
-        "Pass the subject's range as heart_rates=(low, high), or check the sampling rate.",
-        "heart_rates",
-    )
+    low, high = heart_rates
+    if beats.rate_outside is not None:
+        cause = (
+            f"its heart seems to beat about {beats.rate_outside:.0f} times a minute, outside the "
+            f"range of {low:g} to {high:g}, so those beats are gaps."
+        )
+    else:
+        is_gap = np.isnan(beats.intervals)
+        limit = limit_crossed(beats.intervals, is_gap, 60_000 / high, 60_000 / low)
+        if np.isnan(limit):
+            return None
+        cause = (
+            f"its heart's rate passes the limit of {60_000 / limit:g} a minute smoothly, as in a "
+            "real change of rate, and the extreme is a gap."
+        )
+    remedy = "Pass the subject's range as heart_rates=(low, high), or check the sampling rate."
+    return Problem(cause, remedy, "heart_rates")
 
 
 def warn_of_heart_rate(source: str, beats: Beats, heart_rates: Sequence[float]) -> None:

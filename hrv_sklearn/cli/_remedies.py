@@ -9,6 +9,7 @@ _REMEDIES = {
     "kind=ppg": "Pass --kind ppg.",
     "kind=ecg": "Pass --kind ecg.",
     "format=beats": "If it lists the times of beats, read it with --format beats.",
+    "method=lomb": "--set frequency.method=lomb needs no spline.",
     "kind=signal": "Read it with --kind ppg or --kind ecg.",
     "time=None": "--no-times ignores the time stamps.",
     "clean": "--clean turns such values into gaps.",

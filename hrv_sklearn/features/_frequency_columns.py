@@ -11,6 +11,7 @@ from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.spectra import spectrum
 from hrv_sklearn.core.spectra.resampling import MIN_INTERVALS
 from hrv_sklearn.core.spectra.spectrum import Band, Spectra, SpectrumSettings
+from hrv_sklearn.core.variability.time_domain import interval_statistics
 from hrv_sklearn.features._spectrum_settings import after_ulf
 
 _TOTAL = ("vlf", "lf", "hf")
@@ -29,7 +30,9 @@ class BandPowers:
     ) -> None:
         self._batch, self._settings, self._bands = batch, settings, bands
         self._is_whole = settings.window is None
+        self._is_periodogram = self._is_whole and settings.method == "welch"
         self._spectra: dict[bool, list[Spectra]] = {}
+        self._measured: dict[str, Floats] = {}
 
     def power(self, *names: str) -> Floats:
         """The sum of the powers of these bands."""
@@ -61,11 +64,25 @@ class BandPowers:
         """The share of each row that comes after its last window, if windows were needed."""
         return np.concatenate([[], *(part.left_out for part in self._spectra.get(False, []))])
 
+    def lost_to_spline(self) -> Floats:
+        """The share of each row's HF that its spline smoothed away; empty if HF is not needed."""
+        if "hf" not in self._measured or self._settings.method == "lomb":
+            return np.zeros(0)
+        parts, band = self._spectra[self._is_periodogram], self._bands["hf"]
+        intervals = interval_statistics(self._batch)[:, 1] / 1000
+        rows = zip(parts, intervals.reshape(len(parts), -1), strict=True) if len(intervals) else ()
+        lost = np.concatenate(
+            [[], *(spectrum.lost_to_spline(part, band, own) for part, own in rows)]
+        )
+        return np.where(np.isnan(self._power("hf")[:, 0]), 0, lost)
+
     def _power(self, name: str) -> Floats:
         band = self._bands[name]
         if self._is_whole and self._settings.method != "welch" and band[0] == self._bands["ulf"][1]:
             band = (0.0, band[1])  # ULF was filtered out, so any power there has leaked from VLF.
-        return self._each(spectrum.band_power, band, whole=name == "ulf")
+        if name not in self._measured:
+            self._measured[name] = self._each(spectrum.band_power, band, whole=name == "ulf")
+        return self._measured[name]
 
     def _below_vlf(self) -> Floats:
         """The power below VLF. It is in the total even if the recording is too short for ULF."""
@@ -74,7 +91,7 @@ class BandPowers:
     def _each(
         self, measure: Callable[[Spectra, Band], Floats], band: Band, *, whole: bool = False
     ) -> Floats:
-        whole = whole or (self._is_whole and self._settings.method == "welch")
+        whole = whole or self._is_periodogram
         if whole not in self._spectra:
             estimate = spectrum.periodograms if whole else spectrum.estimate_spectra
             self._spectra[whole] = estimate(self._batch, self._settings)
@@ -94,7 +111,8 @@ def frequency_measures(bands: Mapping[str, Band], *, is_whole: bool) -> list[Mea
     def add(name: str, unit: str, meaning: str, needs: Sequence[str], compute: _Compute) -> None:
         seconds = np.ceil(max(spectrum.seconds_needed(bands[band]) for band in needs))
         within = "" if is_whole or "ulf" in needs else " within a window"
-        shortest = f"{MIN_INTERVALS} intervals and {seconds:g} s{within}"
+        unbroken = f"in stretches of {np.ceil(seconds / 2):g} s"
+        shortest = f"{MIN_INTERVALS} intervals and {seconds:g} s{within}, {unbroken}"
         column = Column(name, unit, meaning, shortest, default=name in _DEFAULTS)
         declared[name] = Measure(compute, [column], "Task Force 1996")
 

@@ -25,7 +25,8 @@ from hrv_sklearn.series.checks import (
 )
 
 _MOST_LEFT_OUT = 0.2  # There is a warning if a larger share of a recording is in no window,
-_MOST_FROM_PAUSES = 0.05  # or if pauses cause a larger share of its variance.
+_MOST_FROM_PAUSES = 0.05  # if pauses cause a larger share of its variance,
+_MOST_LOST_TO_SPLINE = 0.25  # or if the spline smooths away a larger share of its HF.
 
 
 @fill_doc(ON_INTERVALS)
@@ -34,7 +35,8 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
 
     The spectrum is the mean of those of overlapping windows. A band is NaN unless one window holds
     two cycles of its lower edge, or of a quarter of its upper edge if that is higher: 200 s for
-    VLF, 50 s for LF and 14 s for HF.
+    VLF, 50 s for LF and 14 s for HF. That much time must also lie in unbroken stretches that each
+    hold one cycle, so short trials have no spectrum, however many are pooled.
 
     Parameters
     ----------
@@ -217,4 +219,12 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
             )
             remedy = "They are mostly lost beats. IntervalCleaner turns such values into gaps."
             findings.doubts.append((row, Problem(cause, remedy, "clean")))
+        shares = powers.lost_to_spline()
+        for row in np.flatnonzero(shares > _MOST_LOST_TO_SPLINE).tolist():
+            cause = (
+                "its HF power lies near half its heart rate, where the spline smooths away about "
+                f"{shares[row]:.0%} of it."
+            )
+            remedy = 'method="lomb" needs no spline. Use one method for a whole study.'
+            findings.doubts.append((row, Problem(cause, remedy, "method", "lomb")))
         return table

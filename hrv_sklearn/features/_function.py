@@ -60,6 +60,8 @@ class FunctionFeatures(IntervalInput, FeatureTransformer, built_in=True):
     1     100.0
     """
 
+    _smallest_share = 1  # A user's function may be slow on a few values.
+
     def __init__(
         self,
         functions: Mapping[str, Callable[[Floats], float]],

@@ -7,7 +7,10 @@ import numpy as np
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from hrv_sklearn.base.columns import Measure
 from hrv_sklearn.base.features import FeatureTransformer
-from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.interval_input import IntervalInput, doubt_clock
+from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.entropy.permutation_entropy import MAX_ORDER
 from hrv_sklearn.core.entropy.templates import MAX_DIMENSION
 from hrv_sklearn.features import _entropy_columns as entropy
@@ -176,6 +179,10 @@ class NonlinearFeatures(IntervalInput, FeatureTransformer, built_in=True):
             "hurst": "the Hurst exponent",
             "lyapunov": "the largest Lyapunov exponent",
         }
+
+    def _compute(self, names: Sequence[str], batch: IntervalBatch, findings: Findings) -> Floats:
+        doubt_clock(names, batch, findings)
+        return super()._compute(names, batch, findings)
 
     def _measures(self) -> list[Measure]:
         dim = check_integer("dim", self.dim, 1, MAX_DIMENSION)

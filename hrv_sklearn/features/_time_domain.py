@@ -7,7 +7,10 @@ import numpy as np
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from hrv_sklearn.base.columns import Measure
 from hrv_sklearn.base.features import FeatureTransformer
-from hrv_sklearn.base.interval_input import IntervalInput
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.interval_input import IntervalInput, doubt_clock
+from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.features import _time_domain_columns as columns
 from hrv_sklearn.series.checks import check_flag, check_positive
 
@@ -131,6 +134,10 @@ class TimeDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
             "(ac|de)celeration_capacity": r"the \1celeration capacity",
             "ln_rmssd": "ln RMSSD",
         }
+
+    def _compute(self, names: Sequence[str], batch: IntervalBatch, findings: Findings) -> Floats:
+        doubt_clock(names, batch, findings)
+        return super()._compute(names, batch, findings)
 
     def _measures(self) -> list[Measure]:
         check_flag("full", self.full)

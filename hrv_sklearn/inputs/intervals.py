@@ -1,7 +1,7 @@
 """Cells become validated intervals in ms: one batch for the kernels, or one series each."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise, starmap
 from operator import attrgetter
 from typing import Any
 
@@ -26,10 +26,12 @@ from hrv_sklearn.series.stamps import from_time_zero, intervals_from_stamps
 from hrv_sklearn.series.types import (
     Intervals,
     Signal,
+    derive,
     dtype_epsilon,
     flags_of,
     rounding_error,
     with_margins,
+    without_margins,
 )
 
 UNITS = ("auto", "ms", "s")
@@ -49,13 +51,13 @@ def pack_intervals(
 
     With ``allow_bad``, zero, negative and infinite values stay in the batch, for a cleaner.
     """
-    return _pack(cells, unit, allow_bad)[:2]
+    return pack_with_clocks(cells, unit, allow_bad)[:2]
 
 
-def _pack(
+def pack_with_clocks(
     cells: Sequence[Any], unit: str, allow_bad: bool
 ) -> tuple[IntervalBatch, Problems, dict[int, Intervals]]:
-    """Also gives the rows that have times of their own."""
+    """As ``pack_intervals``, and the rows that have times of their own."""
     arrays, timed, problems = _as_arrays(cells, unit)
     own = {row: with_margins(series) for row, series in timed.items()}
     for row, cell in own.items():
@@ -80,7 +82,7 @@ def _pack(
             problems[row] = Problem.of(error)
     if any(len(arrays[row]) for row in problems):
         good = [None if row in problems else cell for row, cell in enumerate(cells)]
-        batch, _, timed = _pack(good, unit, allow_bad)
+        batch, _, timed = pack_with_clocks(good, unit, allow_bad)
         return batch, problems, timed
 
     rounding = np.full(len(arrays), MIN_ROUNDING)
@@ -144,17 +146,21 @@ def _by_index(cell: Any, unit: str) -> Intervals:
     return placed if origin is None else from_time_zero(placed)
 
 
-def pack_series(
-    cells: Sequence[Any], unit: str = "auto", *, allow_bad: bool = False
-) -> tuple[list[Intervals], Problems]:
-    """As ``pack_intervals``, but one series for each cell, on that cell's own clock."""
-    batch, problems, timed = _pack(cells, unit, allow_bad)
-    series = []
-    for row, rounding in enumerate(batch.rounding.tolist()):
-        span = slice(*batch.offsets[row : row + 2].tolist())
-        parts = batch.values[span], batch.times[span], 0.0, rounding
-        series.append(timed[row] if row in timed else Intervals.from_parts(*parts))
-    return series, problems
+def unpack_intervals(batch: IntervalBatch, timed: dict[int, Intervals]) -> list[Intervals]:
+    """One series for each row of the batch. Those that are ``timed`` keep their own clock."""
+    values, times, flags = batch.values.view(), batch.times.view(), batch.flags.view()
+    values.flags.writeable = times.flags.writeable = flags.flags.writeable = False
+    series, spans = [], starmap(slice, pairwise(batch.offsets.tolist()))
+    for row, (span, rounding) in enumerate(zip(spans, batch.rounding.tolist(), strict=True)):
+        if row not in timed:
+            found = Intervals.from_parts(values[span], times[span], 0.0, rounding, flags[span])
+        elif len(timed[row]) == span.stop - span.start:
+            found = derive(timed[row], values=values[span], flags=flags[span])
+        else:
+            padded = derive(with_margins(timed[row]), values=values[span], flags=flags[span])
+            found = without_margins(padded)
+        series.append(found)
+    return series
 
 
 def as_intervals(
@@ -165,10 +171,10 @@ def as_intervals(
     prefix: str = "The series cannot be used: ",
 ) -> Intervals:
     """One recording as validated ``Intervals``. ``prefix`` begins the error for an invalid one."""
-    (series,), problems = pack_series([cell], unit, allow_bad=allow_bad)
+    batch, problems, timed = pack_with_clocks([cell], unit, allow_bad)
     if problems:
         raise InputError(*problems[0]).located(prefix)
-    return series
+    return timed[0] if timed else unpack_intervals(batch, timed)[0]
 
 
 def as_series(cell: Any, unit: str) -> Any:

@@ -44,7 +44,7 @@ class ECGIntervals(WaveformInput, IntervalStep, built_in=True):
         follows a lead that changes midway. The same beats are found in each case.
     heart_rates : (float, float), default=(25, 250)
         The lowest and the highest beats a minute that the subject can have. It also scales the
-        detector to narrower or wider complexes: try (70, 280) for infants, (40, 300) for dogs,
+        detector to narrower or wider complexes: try (40, 300) for infants and dogs,
         (120, 400) for rabbits, (200, 600) for rats, (250, 850) for mice and (18, 240) for horses.
         A heart outside the range gives gaps and a ``DataQualityWarning``. A single interval may
         lie a quarter beyond it.

@@ -1,30 +1,23 @@
 """A step that turns artefacts and ectopic beats into gaps."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
-from hrv_sklearn.base.interval_input import IntervalInput
-from hrv_sklearn.base.steps import IntervalStep
-from hrv_sklearn.core.common.batch import CONFIRMED, FILLED, LEFT_OUT
-from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.core.common.timeline import LONGEST_PAUSE
-from hrv_sklearn.core.rhythm import artefacts
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.steps import IntervalFilter
+from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.rhythm import rejection
+from hrv_sklearn.core.rhythm.artefacts import find_artefacts
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.inputs.intervals import pack_series
-from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_choice, check_flag, check_integer, check_positive
-from hrv_sklearn.series.types import Intervals, derive, flags_of
 
-# A warning needs this many intervals that lie outside the limits, yet near their local median.
-_FEWEST_CUT, _LEAST_CUT_SHARE = 5, 0.01
-_STEADY_SHARE, _STEADY_WINDOW = 0.15, 21
+_WIDEN = "If the heart did beat at that rate, widen limits=."
 
 
 @fill_doc(ON_INTERVALS)
-class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
+class IntervalCleaner(IntervalFilter, built_in=True):
     """Reject the intervals that artefacts and ectopic beats have spoiled.
 
     A rejected interval becomes a gap that keeps its place in time, and the column
@@ -37,11 +30,12 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
     ----------
     method : {"adaptive", "median", "range"}, default="adaptive"
         "range" applies ``limits`` alone. "median" also rejects what lies far from the local
-        median. "adaptive" instead looks for the patterns of early, missed and extra beats, with
-        thresholds that follow the subject's own variability, and keeps what is deep breathing.
-        It also keeps a pause that ``ECGIntervals(normal_only=True)`` has confirmed.
+        median. "adaptive" instead looks for the patterns of early, missed and extra beats, single
+        or in runs, with thresholds that follow the subject's own variability. It keeps deep
+        breathing, and a pause that ``ECGIntervals(normal_only=True)`` has confirmed.
     limits : (float, float) or None, default=(300, 2000)
-        The shortest and the longest interval to keep, in ms.
+        The shortest and the longest interval to keep, in ms. A warning says where they cut
+        through a steady rhythm, or cut off the extreme of a smooth change of rate.
     threshold : float, default=0.2
         For "median": the largest distance from the local median, as a share of it.
     window : int, default=11
@@ -68,6 +62,8 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
     >>> IntervalCleaner().fit_transform([rr])["rr"][0].values
     array([800., 810., 790., 800.,  nan,  nan, 800., 810., 800., 790.])
     """
+
+    _allow_bad = True
 
     def __init__(
         self,
@@ -112,7 +108,7 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
     def _method(self) -> str:
         rules = {
             "adaptive": [
-                "showed the pattern of an early, missed or extra beat, by thresholds that follow "
+                "showed the pattern of early, missed or extra beats, by thresholds that follow "
                 "the subject's own variability (after Lipponen & Tarvainen 2019, sparing sinus "
                 "arrhythmia)"
             ],
@@ -129,46 +125,26 @@ class IntervalCleaner(IntervalInput, IntervalStep, built_in=True):
         )
         return f"Intervals were rejected if they {' or '.join(rules) or 'were impossible'}. {fate}."
 
-    def _pack(self, cells: Sequence[Any]) -> tuple[list[Intervals], Problems]:
-        return pack_series(cells, self.unit, allow_bad=True)
-
-    def _convert(self, recording: Intervals) -> tuple[Intervals, Problem | None]:
-        values, rounding = recording.values.copy(), recording.rounding
-        low, high = (0, np.inf) if self.limits is None else self.limits
-        lengths = np.diff(recording.times, prepend=recording.start) * 1000
-        values[(values <= 0) | (values > LONGEST_PAUSE + lengths)] = np.nan
-        is_short, is_long = values < low - rounding, values > high + rounding
+    def _filter(self, batch: IntervalBatch, findings: Findings) -> None:
+        low, high = (0.0, np.inf) if self.limits is None else map(float, self.limits)
+        is_impossible, is_outside = rejection.out_of_range(batch, low, high)
+        rejection.reject(batch, is_impossible)
         # The patterns need the intervals that are out of range: half of an extra beat, say.
-        if self.method == "adaptive":
-            is_confirmed = flags_of(recording) & CONFIRMED > 0
-            values[artefacts.find_artefacts(values, rounding, is_confirmed)] = np.nan
-        values[is_short | is_long] = np.nan
+        is_spoiled = find_artefacts(batch) if self.method == "adaptive" else is_impossible
+        cuts = rejection.cut_by_limits(batch, is_outside, is_spoiled, low, high)
+        for row in np.flatnonzero(~np.isnan(cuts).all(axis=1)).tolist():
+            count, typical, limit = cuts[row]
+            cause = (
+                f"{count:.0f} steady intervals of about {typical:.0f} ms were rejected for lying "
+                f"outside {low:g} to {high:g} ms."
+                if count > 0
+                else f"its intervals pass the limit of {limit:g} ms smoothly, as in a real change "
+                "of rate, and the extreme was rejected."
+            )
+            findings.doubts.append((row, Problem(cause, _WIDEN, "limits")))
+        rejection.reject(batch, is_spoiled | is_outside)
         if self.method == "median":
-            share, window = float(self.threshold), int(self.window)
-            values[artefacts.far_from_median(values, share, window, rounding)] = np.nan
-        cleaned = recording.reject(np.isnan(values))
+            is_far = rejection.far_from_median(batch, float(self.threshold), int(self.window))
+            rejection.reject(batch, is_far)
         if self.interpolate:
-            cleaned = _filled(cleaned)
-        return cleaned, _doubt_limits(recording.values, is_short | is_long, low, high)
-
-
-def _filled(series: Intervals) -> Intervals:
-    flags = flags_of(series)
-    values = artefacts.fill_gaps(series.values, series.times, flags & LEFT_OUT > 0)
-    is_filled = np.isnan(series.values) & ~np.isnan(values)
-    return derive(series, values=values, flags=np.where(is_filled, flags | FILLED, flags))
-
-
-def _doubt_limits(values: Floats, is_outside: Booleans, low: float, high: float) -> Problem | None:
-    """Intervals beyond the limits that are like their neighbours are a rhythm, not artefacts."""
-    if np.count_nonzero(is_outside) < _FEWEST_CUT:
-        return None
-    is_cut = is_outside & ~artefacts.far_from_median(values, _STEADY_SHARE, _STEADY_WINDOW, 0.0)
-    if (count := np.count_nonzero(is_cut)) < max(_FEWEST_CUT, _LEAST_CUT_SHARE * len(values)):
-        return None
-    return Problem(
-        f"{count} steady intervals of about {np.median(values[is_cut]):.0f} ms were rejected for "
-        f"lying outside {low:g} to {high:g} ms.",
-        "If the heart did beat at that rate, widen limits=.",
-        "limits",
-    )
+            rejection.fill_gaps(batch)

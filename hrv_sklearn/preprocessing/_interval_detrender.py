@@ -1,22 +1,23 @@
 """A step that takes the slow trend out of intervals."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable
+
+import numpy as np
 
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
-from hrv_sklearn.base.interval_input import IntervalInput
-from hrv_sklearn.base.steps import IntervalStep
-from hrv_sklearn.core.common.batch import LEFT_OUT
+from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.steps import IntervalFilter
+from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.rhythm.rejection import reject
 from hrv_sklearn.core.spectra.trend import detrend
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.inputs.intervals import pack_series
-from hrv_sklearn.inputs.recordings import Problems
 from hrv_sklearn.series.checks import check_number
-from hrv_sklearn.series.types import Intervals, derive, flags_of
+
+_CLEAN_FIRST = "They are gaps. Put IntervalCleaner before IntervalDetrender."
 
 
 @fill_doc(ON_INTERVALS)
-class IntervalDetrender(IntervalInput, IntervalStep, built_in=True):
+class IntervalDetrender(IntervalFilter, built_in=True):
     """Take the slow trend out of the intervals, by smoothness priors.
 
     The mean, the times and the gaps stay. Every measure that follows sees the detrended series,
@@ -93,18 +94,12 @@ class IntervalDetrender(IntervalInput, IntervalStep, built_in=True):
             "(Tarvainen et al. 2002), keeping the mean."
         )
 
-    def _pack(self, cells: Sequence[Any]) -> tuple[list[Intervals], Problems]:
-        return pack_series(cells, self.unit)
-
-    def _convert(self, recording: Intervals) -> tuple[Intervals, Problem | None]:
-        is_join, smoothing = flags_of(recording) & LEFT_OUT > 0, float(self.smoothing)
-        values = detrend(recording.values, recording.times, is_join, smoothing, self.resample_rate)
-        detrended = derive(recording, values=values)
-        if not (is_impossible := values <= 0).any():
-            return detrended, None
-        return detrended.reject(is_impossible), Problem(
-            f"a pause bent its trend so far that {is_impossible.sum()} intervals fell below 0. "
-            "They are gaps.",
-            "Put IntervalCleaner before IntervalDetrender.",
-            "clean",
-        )
+    def _filter(self, batch: IntervalBatch, findings: Findings) -> None:
+        rate = None if self.resample_rate is None else float(self.resample_rate)
+        detrend(batch, float(self.smoothing), rate)
+        if (is_impossible := batch.values <= 0).any():
+            reject(batch, is_impossible)
+            rows = batch.offsets.searchsorted(np.flatnonzero(is_impossible), "right") - 1
+            for row, count in zip(*np.unique(rows, return_counts=True), strict=True):
+                cause = f"a pause bent its trend so far that {count} intervals fell below 0."
+                findings.doubts.append((int(row), Problem(cause, _CLEAN_FIRST, "clean")))

@@ -42,6 +42,8 @@ class PeakIntervals(IntervalStep, built_in=True):
     array([800., 800., 800.])
     """
 
+    _holds_gil = True
+
     def __init__(
         self,
         sampling_rate: float | str | None = None,

@@ -165,7 +165,7 @@ class Intervals(_Series):
         self = cls.__new__(cls)
         self.values, self.times = _read_only(values), _read_only(times)
         self.start, self.rounding, self.start_time, self._span = start, slack, start_time, span
-        self.flags = _read_only(flags) if flags is not None and flags.any() else None
+        self.flags = _read_only(flags) if flags is not None and np.count_nonzero(flags) else None
         return self
 
     @property

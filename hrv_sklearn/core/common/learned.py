@@ -9,13 +9,14 @@ import json
 from collections import namedtuple
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_sklearn.core.common.compiled import Floats, kernel
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.common.dense import dense_layer, padded
+from hrv_sklearn.core.common.trees import Trees as Trees
 
 FORMAT_VERSION = 1
 
@@ -24,8 +25,6 @@ ModelInputs = NDArray[np.float32]
 
 Layers = list[ModelInputs]
 """For each layer of a network, a row of weights for each input and a last row of biases."""
-
-_BLOCK = 128  # rows that descend a tree together
 
 
 def input_columns(names: str, after: Any = (-1,)) -> Any:
@@ -56,41 +55,6 @@ class Networks:
                 signal = dense_layer(signal, layer, 0.0)
             total += dense_layer(signal, last, -np.inf)[:, : total.shape[1]]
         return total / len(self.members)
-
-
-class Trees(NamedTuple):
-    """Boosted trees with one output, as flat arrays of nodes. They take NaN."""
-
-    roots: NDArray[np.uint32]
-    depths: NDArray[np.uint32]
-    columns: NDArray[np.uint32]
-    thresholds: NDArray[np.float32]
-    nan_goes_right: NDArray[np.bool_]
-    children: NDArray[np.uint32]
-    """The left and the right child of each node, in turn. A leaf is its own child."""
-    values: Floats
-
-    @classmethod
-    def parse(cls, trees: Sequence[Any]) -> "Trees":
-        """A tree is a leaf's value, or ``[column, threshold, nan_goes_right, left, right]``."""
-        nodes: list[tuple[int, float, bool, tuple[int, int], float]] = []
-
-        def add(tree: Any) -> tuple[int, int]:
-            if not isinstance(tree, list):
-                nodes.append((0, 0.0, False, (len(nodes), len(nodes)), tree))
-                return len(nodes) - 1, 0
-            (left, left_depth), (right, right_depth) = add(tree[3]), add(tree[4])
-            nodes.append((tree[0], tree[1], bool(tree[2]), (left, right), 0.0))
-            return len(nodes) - 1, 1 + max(left_depth, right_depth)
-
-        roots, depths = zip(*map(add, trees), strict=True)
-        fields = (roots, depths, *zip(*nodes, strict=True))
-        dtypes = ("u4", "u4", "u4", "f4", "?", "u4", "f8")
-        return cls(*(np.array(f, dtype).ravel() for f, dtype in zip(fields, dtypes, strict=True)))
-
-    def scores(self, table: ModelInputs) -> Floats:
-        """One column: the sum of the leaves, which for a classifier is the log-odds."""
-        return _sum_leaves(self, np.ascontiguousarray(table, np.float32))[:, None]
 
 
 @functools.cache
@@ -132,23 +96,3 @@ def rounded(array: Any, decimals: int = 5) -> Any:
     if isinstance(array, list | tuple):
         return [rounded(item, decimals) for item in array]
     return (np.asarray(array, np.float64).round(decimals) + 0.0).tolist()
-
-
-@kernel
-def _sum_leaves(trees: Trees, table: ModelInputs) -> Floats:
-    totals, nodes = np.zeros(len(table)), np.empty(_BLOCK, np.uint32)
-    for first in range(0, len(table), _BLOCK):
-        rows, sums = table[first : first + _BLOCK], totals[first : first + _BLOCK]
-        for tree in range(len(trees.roots)):
-            nodes[:] = trees.roots[tree]
-            # Rows descend side by side and without a branch, so that none waits for another.
-            for _ in range(trees.depths[tree]):
-                for i in range(len(rows)):
-                    node = nodes[i]
-                    value = rows[i, trees.columns[node]]
-                    is_missing = (value != value) & trees.nan_goes_right[node]
-                    goes_right = (value > trees.thresholds[node]) | is_missing
-                    nodes[i] = trees.children[np.uint32(2 * node + goes_right)]
-            for i in range(len(rows)):
-                sums[i] += trees.values[nodes[i]]
-    return totals

@@ -1,13 +1,15 @@
-"""Find the intervals that ectopic, missed and extra beats have spoiled, and fill their places."""
+"""Find the intervals that ectopic, missed and extra beats have spoiled."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hrv_sklearn.core.common.batch import TIME_TOLERANCE
+from hrv_sklearn.core.common.batch import CONFIRMED, IntervalBatch, row_count, row_values
 from hrv_sklearn.core.common.compiled import Booleans, Floats, kernel
 from hrv_sklearn.core.common.running import running_mean, running_median
-from hrv_sklearn.core.rhythm.breathing import is_breathing
+from hrv_sklearn.core.rhythm.breathing import is_breathing, mark_random
+from hrv_sklearn.core.rhythm.level_shifts import mark_level_shifts
+from hrv_sklearn.core.rhythm.repeating_ectopy import mark_repeating_ectopy
 
 _MEDIAN_WINDOW = 11  # This window and the next are those of Lipponen & Tarvainen 2019.
 _STEP_WINDOW = 91
@@ -21,7 +23,6 @@ _RECOVERED = 0.35  # A run ends when an interval is back within this share of it
 _MISSED_RISE = 0.6  # local medians: a larger rise than the deepest breath gives
 _MISSED_LEVEL = 1.75  # local medians
 _PAUSE = 1.2  # local medians
-_LONGEST_FILLED = 10.0  # s
 
 
 class _Limit(NamedTuple):
@@ -47,53 +48,85 @@ _GROSS = _Limits(_Limit(3.0, 0.12), _Limit(3.0, 0.22), _Limit(9.0, 0.22), _Limit
 _SUBTLE = _Limits(_Limit(2.5, 0.06), _Limit(7.5, 0.10), _Limit(7.5, 0.15), _Limit(6.5, 0.20))
 
 
-@kernel
-def far_from_median(values: Floats, share: float, window: int, rounding: float) -> Booleans:
-    """Which intervals differ from their local median by more than ``share`` of it."""
-    medians = running_median(values, window)
-    is_far = np.empty(len(values), np.bool_)
-    for i in range(len(values)):
-        is_far[i] = abs(values[i] - medians[i]) > share * medians[i] + rounding
-    return is_far
-
-
-def find_artefacts(values: Floats, rounding: float, is_confirmed: Booleans) -> Booleans:
-    """Which intervals begin or end on a beat that is not a normal one, or skip a beat.
-
-    A long one that is confirmed to hold no beat is a pause, unless it follows an early beat.
-    """
-    is_suspect = find_suspects(values, rounding)
-    is_spoiled = is_suspect & ~is_breathing(values, is_suspect)
-    if is_confirmed.any():
-        is_long = values > _PAUSE * running_median(values, _MEDIAN_WINDOW) + rounding
-        is_spoiled &= ~(is_confirmed & is_long & ~np.append(False, is_spoiled[:-1]))
+def find_artefacts(batch: IntervalBatch) -> Booleans:
+    """Which intervals begin or end on a beat that is not a normal one, or skip a beat."""
+    is_spoiled, is_suspect, others = _find_patterns(batch)
+    is_spoiled |= is_suspect & ~is_breathing(others, batch.offsets, is_suspect, ~is_spoiled)
+    _spare_pauses(batch, is_spoiled)
     return is_spoiled
 
 
-def find_suspects(values: Floats, rounding: float) -> Booleans:
-    """Which intervals have the pattern of an early, a missed or an extra beat.
+@kernel
+def _find_patterns(batch: IntervalBatch) -> tuple[Booleans, Booleans, Floats]:
+    """The intervals that are surely spoiled, all suspects, and the values less shifts of level."""
+    others = batch.values.copy()
+    is_sure, is_suspect = np.zeros(len(others), np.bool_), np.zeros(len(others), np.bool_)
+    for row in range(row_count(batch)):
+        span = slice(batch.offsets[row], batch.offsets[row + 1])
+        values, sure, suspects = others[span], is_sure[span], is_suspect[span]
+        mark_level_shifts(values, batch.flags[span], sure)
+        for i in range(len(values)):
+            values[i] = np.nan if sure[i] else values[i]
+        mark_repeating_ectopy(values, sure)
+        relative_steps = mark_suspects(values, batch.rounding[row], suspects)
+        mark_random(values, relative_steps, suspects, sure)
+    return is_sure, is_suspect, others
+
+
+@kernel
+def _spare_pauses(batch: IntervalBatch, is_spoiled: Booleans) -> None:
+    """A long interval that is confirmed to hold no beat stays, unless it follows an early beat."""
+    for row in range(row_count(batch)):
+        values, first = row_values(batch, row), batch.offsets[row]
+        is_any_confirmed = False
+        for i in range(first, first + len(values)):
+            is_any_confirmed |= batch.flags[i] & CONFIRMED > 0
+        if not is_any_confirmed:
+            continue
+        medians, follows_early = running_median(values, _MEDIAN_WINDOW), False
+        for i in range(len(values)):
+            was_spoiled = is_spoiled[first + i]
+            is_long = values[i] > _PAUSE * medians[i] + batch.rounding[row]
+            if is_long and batch.flags[first + i] & CONFIRMED and not follows_early:
+                is_spoiled[first + i] = False
+            follows_early = was_spoiled
+
+
+@kernel
+def mark_suspects(values: Floats, rounding: float, is_spoiled: Booleans) -> Floats:
+    """Mark the intervals that have the pattern of an early, a missed or an extra beat.
 
     As in Lipponen & Tarvainen 2019, the limits follow the local size of successive differences,
     and beats are told by their patterns. There are two departures. An early beat is measured
     against the last normal interval, so that bigeminy and short runs are found too. And a second
     pass looks for slight ones, with the variability that is left after the first, and with lower
     limits where the first found many.
+
+    Returns the local median of the successive differences, as a share of that of the intervals.
     """
-    is_spoiled = np.zeros(len(values), dtype=bool)
+    sizes, marks, relative_steps = (
+        np.empty(len(values)),
+        np.empty(len(values)),
+        np.zeros(len(values)),
+    )
     if len(values) < 3:
-        return is_spoiled
-    medians = running_median(values, _MEDIAN_WINDOW)
-    steps = running_median(_step_sizes(values), _STEP_WINDOW)
-    _mark(values, medians, np.fmin(steps, _LARGEST_STEP * medians), _GROSS, rounding, is_spoiled)
-    steps = running_mean(_step_sizes(np.where(is_spoiled, np.nan, values)), _STEP_WINDOW)
-    share = running_mean(is_spoiled.astype(np.float64), _SHARE_WINDOW)
-    steps *= 1 - _MOST_RELIEF * share / (share + _HALF_RELIEF_SHARE)
+        return relative_steps
+    sizes[0] = np.nan
+    for i in range(1, len(values)):
+        sizes[i] = abs(values[i] - values[i - 1])
+    medians, steps = running_median(values, _MEDIAN_WINDOW), running_median(sizes, _STEP_WINDOW)
+    for i in range(len(values)):
+        relative_steps[i], largest = steps[i] / medians[i], _LARGEST_STEP * medians[i]
+        steps[i] = steps[i] if steps[i] < largest else largest
+    _mark(values, medians, steps, _GROSS, rounding, is_spoiled)
+    for i in range(len(values)):
+        sizes[i] = np.nan if is_spoiled[i] | is_spoiled[i - 1] else sizes[i]
+        marks[i] = is_spoiled[i]
+    steps, shares = running_mean(sizes, _STEP_WINDOW), running_mean(marks, _SHARE_WINDOW)
+    for i in range(len(values)):
+        steps[i] *= 1 - _MOST_RELIEF * shares[i] / (shares[i] + _HALF_RELIEF_SHARE)
     _mark(values, medians, steps, _SUBTLE, rounding, is_spoiled)
-    return is_spoiled
-
-
-def _step_sizes(values: Floats) -> Floats:
-    return np.abs(np.diff(values, prepend=np.nan))
+    return relative_steps
 
 
 @kernel
@@ -115,7 +148,8 @@ def _mark(
         if drop > early and local - value > _BELOW_MEDIAN * early:
             recovered = normal - _RECOVERED * drop - rounding
             rebound = _size(limits.rebound, step, local) + rounding
-            is_spoiled[i : _end_of_run(values, i, recovered, rebound)] = True
+            for j in range(i, _end_of_run(values, i, recovered, rebound)):
+                is_spoiled[j] = True
         if not is_spoiled[i]:
             following = values[i + 1] if i + 1 < len(values) else np.nan
             following = local if np.isnan(following) else following
@@ -141,17 +175,3 @@ def _end_of_run(values: Floats, first: int, recovered: float, rebound: float) ->
         if values[i] >= recovered:
             return i + 1 if values[i] - values[i - 1] > rebound else first
     return first
-
-
-def fill_gaps(values: Floats, times: Floats, is_barrier: Booleans) -> Floats:
-    """Replace each short inner gap by a line in time between the valid intervals around it."""
-    valid, gaps = np.flatnonzero(~np.isnan(values)), np.flatnonzero(np.isnan(values))
-    filled = values.copy()
-    if len(valid):
-        gaps = gaps[(gaps > valid[0]) & (gaps < valid[-1])]
-        following = valid.searchsorted(gaps)
-        lengths = times[valid[following] - 1] - times[valid[following - 1]]
-        is_open = ~np.isin(following, following[is_barrier[gaps]])
-        gaps = gaps[is_open & (lengths <= _LONGEST_FILLED + TIME_TOLERANCE)]
-        filled[gaps] = np.interp(times[gaps], times[valid], values[valid])
-    return filled

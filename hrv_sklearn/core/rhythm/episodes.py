@@ -11,11 +11,14 @@ LONGEST_BRIDGED = 30.0
 
 def find_runs(flags: Booleans) -> Integers:
     """For each run of true values: its first position, and the one after its last."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def in_long_holes(is_hole: Booleans, edges: Floats) -> Booleans:
     """Which intervals lie in holes too long to bridge. Interval ``i`` begins at ``edges[i]`` s."""
+    if not is_hole.any():
+        return is_hole
     runs = find_runs(is_hole)
     is_long = edges[runs[:, 1]] - edges[runs[:, 0]] > LONGEST_BRIDGED + TIME_TOLERANCE
     flags = is_hole.copy()

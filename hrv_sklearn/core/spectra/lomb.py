@@ -72,7 +72,7 @@ def long_lomb(
             values, interval = detrended[span], intervals[span].mean()
             n_bins = int(min(500 / interval / resolution + 1, density.shape[1]))
             turns = (times[span] - times[span.start]) * resolution
-            sums = [_fourier_sums(turns, values - values.mean(), n_bins)]
+            sums = [_fourier_sums(turns, values - count_and_mean(values)[1], n_bins)]
             sums.append(_fourier_sums(2 * turns, np.ones(count), n_bins))
             _add_density(np.array(sums), count, 2 * interval / 1000 * count, density[0, :n_bins])
             total += count

@@ -42,7 +42,7 @@ def resample(batch: IntervalBatch, rate: float) -> EvenSeries:
     offsets, origins = np.empty(row_count(batch) + 1, np.int64), np.empty(row_count(batch))
     offsets[0] = 0
     for row in range(row_count(batch)):
-        x, _, _ = _knots(row_values(batch, row), row_times(batch, row))
+        x, _, _ = knots(row_values(batch, row), row_times(batch, row))
         count, origins[row] = 0, 0.0
         if len(x) >= MIN_INTERVALS and (x[-1] - x[0]) * rate < MAX_SAMPLES:
             count, origins[row] = int((x[-1] - x[0] + TIME_TOLERANCE) * rate) + 1, x[0]
@@ -51,13 +51,13 @@ def resample(batch: IntervalBatch, rate: float) -> EvenSeries:
     for row in range(row_count(batch)):
         first, stop = offsets[row], offsets[row + 1]
         if stop > first:
-            x, y, positions = _knots(row_values(batch, row), row_times(batch, row))
+            x, y, positions = knots(row_values(batch, row), row_times(batch, row))
             _sample(x, y, positions, rate, even.values[first:stop], even.weights[first:stop])
     return even
 
 
 @kernel
-def _knots(values: Floats, times: Floats) -> tuple[Floats, Floats, Integers]:
+def knots(values: Floats, times: Floats) -> tuple[Floats, Floats, Integers]:
     """The times, values and positions of the valid intervals."""
     x, y, positions = np.empty(len(values)), np.empty(len(values)), np.empty(len(values), np.int64)
     count, latest = 0, -np.inf

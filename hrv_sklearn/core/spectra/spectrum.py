@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from hrv_sklearn.core.common.batch import IntervalBatch
+from hrv_sklearn.core.common.batch import IntervalBatch, row_count, row_values
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.common.statistics import extremes
+from hrv_sklearn.core.spectra import coverage
 from hrv_sklearn.core.spectra.burg import burg
 from hrv_sklearn.core.spectra.lomb import lomb, long_lomb
 from hrv_sklearn.core.spectra.long_gaps import shorten_gaps
@@ -21,6 +23,7 @@ METHODS = ("welch", "lomb", "ar")
 
 Band = tuple[float, float]
 
+_NEAR_NYQUIST = 0.35  # cycles a beat: of a slower wave the spline loses less than a sixth
 _MIN_POINTS_PER_HZ = 300
 _LONGEST_SHARED = 3600.0  # s: beyond this window, a row's bins depend on its own length
 _GAP_IN_LONG_WINDOWS = 60.0  # s: enough to part the two sides, in any band but ULF
@@ -52,6 +55,8 @@ class Spectra(NamedTuple):
     """The seconds of data in each recording's fullest window."""
     left_out: Floats
     """The share of each recording that comes after its last window."""
+    stretches: Floats
+    """Those of the recordings that are not in one piece, from ``coverage.stretches``."""
 
 
 def seconds_needed(band: Band) -> float:
@@ -64,14 +69,15 @@ def estimate_spectra(batch: IntervalBatch, settings: SpectrumSettings) -> list[S
     if settings.window is None and settings.method == "welch":
         return periodograms(batch, settings)
     if settings.window is None:
-        return [_of_windows(row, settings, None) for row in _rows(shorten_gaps(batch, 0.0, 0.0))]
+        return [_of_windows(row, settings, None, 0.0, 0.0) for row in _rows(batch)]
     length = max(round(min(settings.window * settings.rate, 1e15)), 1)
     if settings.window > _LONGEST_SHARED:
-        rows = _rows(shorten_gaps(batch, _GAP_IN_LONG_WINDOWS, 0.0))
-        return [_of_windows(row, settings, length) for row in rows]
+        return [
+            _of_windows(row, settings, length, _GAP_IN_LONG_WINDOWS, 0.0) for row in _rows(batch)
+        ]
     # Windows that lie wholly in a gap add nothing, and the others stay where they are.
-    batch = shorten_gaps(batch, length / settings.rate, _hop(length, settings) / settings.rate)
-    return [_of_windows(batch, settings, length)]
+    seconds, hop = length / settings.rate, _hop(length, settings) / settings.rate
+    return [_of_windows(batch, settings, length, seconds, hop)]
 
 
 def periodograms(batch: IntervalBatch, settings: SpectrumSettings) -> list[Spectra]:
@@ -81,21 +87,25 @@ def periodograms(batch: IntervalBatch, settings: SpectrumSettings) -> list[Spect
     mirrors the series, and so meets no jump from its end to its beginning.
     """
     spectra = []
-    for row in _rows(shorten_gaps(batch, 0.0, 0.0)):
-        samples = _resampled(row, settings)[0].values
+    for row in _rows(batch):
+        samples = _resampled(_without_rounding(shorten_gaps(row, 0.0, 0.0)), settings)[0].values
         resolution = settings.rate / (2 * max(len(samples), 1))
         density = np.full(1, np.nan)
         if len(samples):
             amplitudes = fft.dct(samples - samples.mean(), norm="ortho")
             density = amplitudes[: int(settings.highest / resolution) + 2] ** 2 * 2 / settings.rate
         seconds = np.array([len(samples) / settings.rate])
-        spectra.append(Spectra(density[None], resolution, seconds, np.zeros(1)))
+        stretches = coverage.stretches(row)
+        spectra.append(Spectra(density[None], resolution, seconds, np.zeros(1), stretches))
     return spectra
 
 
 def band_power(spectra: Spectra, band: Band) -> Floats:
-    """In ms², and NaN where no window is long enough for the band."""
-    return np.where(spectra.covered >= seconds_needed(band), integrate(spectra, band), np.nan)
+    """In ms², and NaN where the windows or the unbroken stretches are too short for the band."""
+    needed = seconds_needed(band)
+    unbroken = coverage.unbroken_seconds(spectra.stretches, len(spectra.covered), needed / 2)
+    is_defined = np.minimum(spectra.covered, unbroken) >= needed
+    return np.where(is_defined, integrate(spectra, band), np.nan)
 
 
 def integrate(spectra: Spectra, band: Band) -> Floats:
@@ -106,6 +116,20 @@ def integrate(spectra: Spectra, band: Band) -> Floats:
     # Not a matrix product, whose rounding would depend on the number of rows.
     power: Floats = (spectra.density * widths.clip(0)).sum(axis=1)
     return power
+
+
+def lost_to_spline(spectra: Spectra, band: Band, intervals: Floats) -> Floats:
+    """The share of the band's power that the spline smoothed away, given the mean intervals (s)."""
+    lost, rows = np.zeros(len(intervals)), np.flatnonzero(intervals * band[1] > _NEAR_NYQUIST)
+    cycles = intervals[rows, None] * np.arange(spectra.density.shape[1]) * spectra.resolution
+    kept = spectra._replace(density=spectra.density[rows])
+    # Above half the heart rate, the spline holds only the mirror image of what lies below.
+    whole = kept._replace(
+        density=kept.density * (cycles <= 0.5) / coverage.spline_gain(cycles.clip(0, 0.5))
+    )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        lost[rows] = 1 - integrate(kept, band) / integrate(whole, band)
+    return lost
 
 
 def band_peak(spectra: Spectra, band: Band) -> Floats:
@@ -129,9 +153,31 @@ def _hop(length: int, settings: SpectrumSettings) -> int:
     return max(length - int(length * settings.overlap), 1)
 
 
-def _of_windows(batch: IntervalBatch, settings: SpectrumSettings, length: int | None) -> Spectra:
-    """The mean spectrum of windows of ``length`` samples. If None or very long, pass one row."""
-    rate = settings.rate
+@kernel
+def _without_rounding(batch: IntervalBatch) -> IntervalBatch:
+    """Level, in place, the rows that vary only by rounding, whose spectrum would be of that."""
+    for row in range(row_count(batch)):
+        values = row_values(batch, row)
+        lowest, highest = extremes(values)
+        if highest - lowest <= batch.rounding[row]:
+            for i in range(len(values)):
+                values[i] = lowest if values[i] == values[i] else np.nan
+    return batch
+
+
+def _of_windows(
+    batch: IntervalBatch,
+    settings: SpectrumSettings,
+    length: int | None,
+    gap: float,
+    multiple: float,
+) -> Spectra:
+    """The mean spectrum of windows of ``length`` samples. If None or very long, pass one row.
+
+    ``gap`` and ``multiple`` are for ``shorten_gaps``.
+    """
+    rate, stretches = settings.rate, coverage.stretches(batch)
+    batch = _without_rounding(shorten_gaps(batch, gap, multiple))
     # In one window of a whole day, ULF would swamp the Lomb–Scargle and autoregressive spectra.
     even, detrended = _resampled(batch, settings, settings.ultra_low if length is None else 0.0)
     is_long = length is None or length > round(_LONGEST_SHARED * rate)
@@ -150,7 +196,7 @@ def _of_windows(batch: IntervalBatch, settings: SpectrumSettings, length: int | 
     else:
         weights = burg(even, windows, rate, resolution, settings.order, density)
     density /= np.where(weights > 0, weights, np.nan)[:, None]
-    return Spectra(density, resolution, covered / rate, left_out)
+    return Spectra(density, resolution, covered / rate, left_out, stretches)
 
 
 def _resampled(
