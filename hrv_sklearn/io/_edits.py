@@ -42,7 +42,8 @@ def save_edits(edits: pd.DataFrame, path: Path) -> None:
 
 
 def _as_times(cells: list[str], lines: list[int], decimal: str | None) -> pd.Series:
-    times = [None if is_missing(cell) else cell.replace(",", ".") for cell in cells]
+    # A spreadsheet's error, such as #REF!, must not pass for a span without an end.
+    times = [None if is_missing(c) and "#" not in c else c.replace(",", ".") for c in cells]
     for at, cell in enumerate(cells):
         if times[at] is not None and is_number(cell):
             (seconds,) = parse_numbers([cell], [lines[at]], decimal)

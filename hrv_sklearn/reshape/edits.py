@@ -23,6 +23,10 @@ COLUMNS = ["id", "action", "start", "end"]
 _ACTIONS = {action.name.lower(): action for action in Action if action}
 _POINTS = ("add", "remove")
 _NAMED = 10  # The most edits that one message names.
+_TIMES = (
+    "Give a start, and an end after it, both in seconds, as times of day such as 14:09:20.5, or as "
+    "stamps such as 2024-03-30 14:09:20."
+)
 NO_MATCH = {
     Action.ADD: "a beat is already there, or that is outside the recording",
     Action.REMOVE: f"no beat lies within {1000 * REACH:.0f} ms",
@@ -80,8 +84,8 @@ def _check_edit(id_: Any, action: Any, start: Any, end: Any, duration: Any) -> G
         raise InputError(f"{where} has no id.", "Give one in every row.")
     try:
         when = _as_event(name, *(None if is_missing(t) else t for t in (start, end, duration)))
-    except InputError as error:
-        raise error.located(f"{where} needs times such as an event has. ") from None
+    except InputError:
+        raise InputError(f"{where} has no valid times.", _TIMES) from None
     return GivenEdit(as_key(id_), _ACTIONS[name], when, f"{name} {text}")
 
 

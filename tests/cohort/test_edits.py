@@ -182,7 +182,7 @@ def test_what_matches_nothing_is_named_and_changes_nothing():
     [
         (table_of(("delete", 1)), "no known action"),
         (table_of(("exclude", 5, 4)), "exclude from 5 to 4"),
-        (table_of(("add", "soon")), "'soon'"),
+        (table_of(("add", "soon")), "'add at soon' of 'a' has no valid times"),
         (table_of(("add", None)), "'add at ' of 'a'"),
         (table_of(("add", 1), id=None), "has no id"),
         ({"action": ["add"], "start": [1]}, "need the columns id"),
@@ -191,6 +191,12 @@ def test_what_matches_nothing_is_named_and_changes_nothing():
 def test_a_bad_edit_is_refused(edits, message):
     with pytest.raises(hrv.InputError, match=message):
         feature_table({"a": RR}, BASIC, edits=edits)
+
+
+def test_a_spreadsheets_error_is_no_open_end(tmp_path):
+    (path := tmp_path / "edits.csv").write_text("id,action,start,end\na,exclude,1,#REF!\n")
+    with pytest.raises(hrv.InputError, match="no valid times"):
+        feature_table({"a": RR}, BASIC, edits=path)
 
 
 def test_a_cleaner_that_would_undo_the_edits_is_refused():
