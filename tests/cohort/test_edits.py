@@ -219,6 +219,9 @@ def test_an_edit_is_for_one_recording(tmp_path):
         assert counts(7) == [5, 6, 6]
     with pytest.raises(hrv.InputError, match="fits several recordings: 007, 007_retest"):
         counts("s1")
+    (tmp_path / "s1/007.txt").unlink()
+    with pytest.warns(CohortWarning, match="No recording for 1 ids of the edits: 007"):
+        assert counts("007") == [6, 6]
 
 
 def test_the_cache_follows_each_recordings_edits(folder, reads, tmp_path):
