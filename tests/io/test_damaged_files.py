@@ -48,6 +48,11 @@ FILES = {
     **{name: (read_intervals, text.encode()) for name, text in INTERVAL_TEXTS.items()},
     **{f"{name} signal": (read_signal, text.encode()) for name, text in SIGNAL_TEXTS.items()},
     "utf-16": (read_intervals, INTERVAL_TEXTS["csv"].encode("utf-16")),
+    "annotated beats": (
+        read_intervals,
+        b"time,beat,rr,measured,rejected,edit,start_time\n0.0,1,,,,,2024-03-01T10:00:00+01:00 "
+        b"Europe/Paris\n0.8,1,800,800,,,\n2.4,1,,1600,cleaner,,\n3.2,1,800,800,,add,\n",
+    ),
     "fit": (read_intervals, fit([[800, 810], 1, [790], 2])),
     "npy": (read_intervals, saved(lambda file: np.save(file, np.c_[ENDS, RR]))),
     "xlsx": (read_intervals, saved(pd.DataFrame({"t": ENDS, "rr": RR}).to_excel)),
