@@ -21,7 +21,7 @@ SECTIONS = {
     "Two jobs": ["two_jobs"],
     "Cohorts": ["cohort", "study"],
     "Intervals: cleaning": ["cleaning"],
-    "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "ecg_accuracy"],
+    "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "pulse_shape", "ecg_accuracy"],
 }
 
 

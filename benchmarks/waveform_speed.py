@@ -17,7 +17,7 @@ from benchmarks.harness import (
     peak_bytes,
     speedup,
 )
-from hrv_sklearn import DicroticNotchFeatures, SDPPGFeatures
+from hrv_sklearn import DicroticNotchFeatures, PPGIntervals, SDPPGFeatures
 from tests.waveforms import recordings
 
 
@@ -40,6 +40,14 @@ def against_peers() -> Iterator[Result]:
     )
     job = "`SDPPGFeatures`, 3 × 8 min of PPG in one call, warm"
     yield speedup(job, ours, "NeuroKit2 `ppg_process`", peer)
+
+
+def two_jobs() -> Iterator[Result]:
+    clips = list(recordings.finger_subjects(DATA)["signal"]) * 100
+    steps = (PPGIntervals(sampling_rate=1000, n_jobs=n) for n in (1, 2))
+    one, two = best_times(*(partial(step.fit_transform, clips) for step in steps), repeats=2)
+    job = f"`PPGIntervals`, {len(clips):,} × 2.1 s of PPG with `n_jobs=2`, warm"
+    yield speedup(job, two, "one job", one)
 
 
 def whole_day() -> Iterator[Result]:
@@ -65,7 +73,7 @@ def whole_day() -> Iterator[Result]:
 
 def run() -> Iterator[Result]:
     with warnings.catch_warnings(action="ignore"):
-        results = [*against_peers(), *whole_day()]
+        results = [*against_peers(), *two_jobs(), *whole_day()]
     yield from results
 
 

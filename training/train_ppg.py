@@ -15,7 +15,7 @@ from sklearn.neural_network import MLPClassifier
 
 from hrv_sklearn.core.common.learned import format_model, parse_model
 from hrv_sklearn.core.ppg import pulses
-from hrv_sklearn.core.ppg.pulse_blocks import block_spans, load_block
+from hrv_sklearn.core.ppg.pulse_blocks import SPAN, block_spans, bundled, load_group
 from hrv_sklearn.core.ppg.pulse_detection import describe_extremes, describe_rises
 from hrv_sklearn.core.ppg.pulse_smoothing import RATE
 from training import ppg_examples
@@ -93,31 +93,33 @@ def read_folds(folder):
 
 
 def _blocks(waveform):
-    return [load_block(waveform, span) for span in block_spans(waveform)]
+    """A group of one block for each span."""
+    bundle = bundled([waveform])
+    return [load_group(bundle, span[None]) for span in block_spans(bundle)]
 
 
 def _polarity_rows(upright):
     for weight, blocks in upright:
-        for block in blocks:
+        for block, *_ in blocks:
             rows = describe_extremes(block.slope)
             yield rows, 1 - np.arange(len(rows)) % 2, np.full(len(rows), weight)
 
 
 def _rise_rows(examples):
     for example, weight, blocks in examples:
-        for block in blocks:
+        for block, _, _, (span,), _ in blocks:
             rises, rows = describe_rises(block.level, block.smooth, block.slope)
-            times = block.start + rises / RATE
+            times = span[SPAN.start] + rises / RATE
             labels = ppg_examples.label_rises(example, times, block.slope[rises])
             yield rows, labels, weight * ppg_examples.is_known(example, times)
 
 
 def _interval_rows(examples, detector):
     for example, weight, blocks in examples:
-        for block in blocks:
-            (found,) = pulses.find_trains([block], detector)
+        for group in blocks:
+            found = pulses.find_train(group, detector)
             if len(found.times) > 1:
-                times = block.start + found.times / RATE
+                times = group.spans[0, SPAN.start] + found.times / RATE
                 labels, weights = ppg_examples.label_intervals(example, times)
                 is_known = ppg_examples.is_known(example, times)
                 yield found.descriptions, labels, weight * weights * is_known[1:] * is_known[:-1]

@@ -26,6 +26,10 @@ def explain_nan(
 ) -> None:
     """Note the cause of each NaN that the findings do not explain yet."""
     is_nan[[*findings.invalid, *findings.blanked]] = False
+    positions = {column.name: position for position, column in enumerate(columns)}
+    for (name, _), explained in findings.undefined.items():
+        if name in positions:
+            is_nan[explained, positions[name]] = False
     rows = np.flatnonzero(is_nan.any(axis=1))
     extent = extent_of(rows)
     for position in np.flatnonzero(is_nan.any(axis=0)).tolist():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hrv_sklearn.base.findings import Doubts, warn
-from hrv_sklearn.core.common.batch import CONFIRMED, MARGIN, MIN_ROUNDING
+from hrv_sklearn.core.common.batch import CONFIRMED, MIN_ROUNDING
 from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers
 from hrv_sklearn.core.common.excursions import limit_crossed
 from hrv_sklearn.core.common.waveform import Beats, Waveform
@@ -17,7 +17,7 @@ from hrv_sklearn.inputs.signals import as_signal, check_rate_or_time, check_timi
 from hrv_sklearn.series.checks import check_number, check_positive
 from hrv_sklearn.series.clock import spread_ties
 from hrv_sklearn.series.spans import seconds_left_out
-from hrv_sklearn.series.types import Intervals, Signal, without_margins
+from hrv_sklearn.series.types import Intervals, Signal
 
 _LOWEST_RATES = {"a PPG": 10.0, "an ECG": 50.0}
 _HIGHEST_RATE = 50_000.0
@@ -62,26 +62,22 @@ class Recording(NamedTuple):
         is_sure = ~np.isnan(beats.intervals)
         if beats.confidence is not None and min_confidence > 0:
             is_sure &= beats.confidence >= min_confidence
-        if not is_sure.any():
-            ends = np.array([self.start + self.duration])
-            parts = np.array([np.nan]), ends, self.start, MIN_ROUNDING
+        end = self.start + self.duration
+        if len(sure := is_sure.nonzero()[0]) == 0:
+            parts = np.array([np.nan]), np.array([end]), self.start, MIN_ROUNDING
             return Intervals.from_parts(*parts, None, self.start_time)
-        # Entry k ends at beat k, and the last one ends with the recording.
-        edges = np.concatenate([[min(beats.times[0], 0)], beats.times, [self.duration]])
-        values = np.pad(np.where(is_sure, beats.intervals, np.nan), 1, constant_values=np.nan)
-        is_sure = np.pad(is_sure, 1)
-        is_kept = is_sure | np.append(is_sure[1:], edges[-1] > edges[-2] or not is_sure[-2])
-        is_kept[0] &= edges[1] > edges[0]
-        ends, start = self.start + edges[1:][is_kept], self.start + float(edges[0])
-        is_flagged = is_sure & (False if confirmed is None else np.pad(confirmed, 1))
-        flags = (CONFIRMED * is_flagged[is_kept]).astype(np.int8)
-        flags[[0, -1]] |= np.int8(MARGIN) * ~is_sure[is_kept][[0, -1]]
+        # Of the unsure intervals between two sure ones, the last is kept to stand for them all.
+        is_kept = is_sure.copy()
+        is_kept[sure[1:] - 1] = True
+        times, values = self.start + beats.times, np.where(is_sure, beats.intervals, np.nan)
+        start, ends = float(times[sure[0]]), times[1:][is_kept]
+        span = min(float(times[0]), self.start), max(end, float(ends[-1]))
+        flags = None if confirmed is None else np.int8(CONFIRMED) * (is_sure & confirmed)[is_kept]
+        own_span = None if span == (start, ends[-1]) else span
         series = Intervals.from_parts(
-            values[is_kept], ends, start, MIN_ROUNDING, flags, self.start_time
+            values[is_kept], ends, start, MIN_ROUNDING, flags, self.start_time, own_span
         )
-        if rejected is not None:
-            series = series.reject(np.pad(rejected, 1)[is_kept])
-        return without_margins(series)
+        return series if rejected is None else series.reject(rejected[is_kept])
 
 
 class WaveformInput:
@@ -139,7 +135,8 @@ def doubt_heart_rate(beats: Beats, heart_rates: Sequence[float]) -> Problem | No
             f"range of {low:g} to {high:g}, so those beats are gaps."
         )
     else:
-        is_gap = np.isnan(beats.intervals)
+        if not np.count_nonzero(is_gap := np.isnan(beats.intervals)):
+            return None  # Calling a kernel for each clip would make threads wait for the GIL.
         limit = limit_crossed(beats.intervals, is_gap, 60_000 / high, 60_000 / low)
         if np.isnan(limit):
             return None

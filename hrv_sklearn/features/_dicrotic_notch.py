@@ -7,11 +7,21 @@ import numpy as np
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
 from hrv_sklearn.base.columns import Column
-from hrv_sklearn.base.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
+from hrv_sklearn.base.pulse_summary import (
+    ANY_SIGNAL,
+    DISTORTED,
+    HIGH_PASSED,
+    NOISY,
+    ONE_PULSE,
+    UPSIDE_DOWN,
+    Fault,
+    PulseSummary,
+)
 from hrv_sklearn.core.common.compiled import Booleans
 from hrv_sklearn.core.ppg import pulse_stages
-from hrv_sklearn.core.ppg.pulse_contour import CONTOUR
+from hrv_sklearn.core.ppg.pulse_contour import GAUSSIANS
 from hrv_sklearn.core.ppg.pulses import PulseTable, Stage
+from hrv_sklearn.exceptions import Problem
 
 _Default = partial(Column, shortest=ONE_PULSE, default=True)
 _Optional = partial(Column, shortest=ONE_PULSE)
@@ -38,7 +48,47 @@ _COLUMNS = (
         _Optional(f"pulse_width_{share}", "ms", f"Width at {share}% of `pulse_height`")
         for share in (25, 50, 75)
     ),
+    _Optional("peak_delay", "ms", "Time from the systolic to the diastolic peak"),
+    _Optional("perfusion_index", "%", "`pulse_height` over the signal's level, if it has kept one"),
+    _Optional("max_upslope", "1/s", "Steepest slope of the upstroke, for a pulse that rises by 1"),
 )
+_SEEN_SHARE = Column(
+    "notch_seen_share", "", "Share of the pulses whose notch is a real dip", ONE_PULSE
+)
+
+_OF_NOTCH = {
+    "notch_time",
+    "notch_height",
+    "reflection_index",
+    "area_ratio",
+    "peak_delay",
+    "notch_seen_share",
+}
+_OF_FIT = {*GAUSSIANS, "gauss_pulses", "gauss_failed"}
+_OF_SHAPE = {column.name for column in (*_COLUMNS, _SEEN_SHARE)} - {
+    "pulse_duration",
+    "pulse_height",
+    "perfusion_index",
+}
+
+_QUIET = 0.006  # With less roughness than this, a dip in a single pulse is real.
+_HIGHEST_PERFUSION = 25.0  # %. Oximeters show up to 20, so a higher one has an artificial level.
+_NO_LEVEL = Problem(
+    "the signal's level has been removed or replaced.", "Use the sensor's raw light intensity."
+)
+_TOLERANCES = {
+    "": 0.1,
+    "ms": 40.0,
+    "1/s": 2.0,
+    "gauss_ratio": 0.2,
+    "area_ratio": 0.2,
+    "notch_seen_share": np.inf,
+}
+
+
+def _has_sunken_notch(table: PulseTable) -> Booleans:
+    lowest = np.fmin(np.fmin(table["notch_height"], table["reflection_index"]), table["area_ratio"])
+    return np.asarray(lowest < 0)
 
 
 @fill_doc(ON_WAVEFORMS)
@@ -51,7 +101,8 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
     ----------
     %(features, sampling_rate, time, flip)s
     aggregate : str or list of str, default="median"
-        "median", "mean", "std" or "mad", over the good pulses. A list adds a suffix to each name.
+        "median", "mean", "std" or "mad". The last two describe the change from one good pulse to
+        the next, noise included. A list adds a suffix to each name.
     %(column, drop_empty, append, on_error, n_jobs, verbose)s
 
     Attributes
@@ -67,9 +118,10 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
 
     Notes
     -----
-    Only pulses that ``PPGIntervals`` would trust are measured, and of those only the ones that are
-    not clipped and resemble their neighbours. Where there is none, ``usable_share`` is 0 and the
-    measures are NaN.
+    Where pulses are noisy, neighbours of like length are aligned and averaged, as many as the noise
+    demands, and the median or the mean is taken over those averages. A column is NaN, with a
+    warning that says why, if halves of the pulses disagree on it, if the good pulses are a few amid
+    noise, or if a sensor's filter has visibly distorted them.
 
     The Gaussians are fitted to 49 even points of each whole pulse, by bounded Levenberg–Marquardt
     from three starts. A fit with R² under 0.5 or with a vanished wave is left out, and counted in
@@ -89,9 +141,21 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
 
     _pulse_columns = _COLUMNS
     _count_columns = (
-        Column("gauss_pulses", "", "Number of whole, good pulses with a fit", ANY_SIGNAL, True),
-        Column("gauss_failed", "", "Number of whole, good pulses without one", ANY_SIGNAL),
+        Column(
+            "gauss_pulses", "", "Number of pulses, single or averaged, with a fit", ANY_SIGNAL, True
+        ),
+        Column("gauss_failed", "", "Number of pulses without one", ANY_SIGNAL),
     )
+    _faults = (
+        UPSIDE_DOWN(_OF_SHAPE),
+        HIGH_PASSED({*_OF_SHAPE, "perfusion_index"} - {"crest_time", "max_upslope"}),
+        Fault(DISTORTED, _has_sunken_notch, _OF_NOTCH),
+        NOISY({*_OF_NOTCH, "augmentation_index"}),
+        Fault(
+            _NO_LEVEL, lambda t: ~(t["perfusion_index"] <= _HIGHEST_PERFUSION), {"perfusion_index"}
+        ),
+    )
+    _tolerances = _TOLERANCES
 
     _topic = "pulse-shape"
 
@@ -124,7 +188,8 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
 
     def _declared(self) -> dict[str, tuple[Column, str, str]]:
         """All of the fit's columns come first, its counts among them."""
-        return dict(sorted(super()._declared().items(), key=lambda item: item[1][1] in CONTOUR))
+        declared = super()._declared() | {_SEEN_SHARE.name: (_SEEN_SHARE, _SEEN_SHARE.name, "mean")}
+        return dict(sorted(declared.items(), key=lambda item: item[1][1] not in _OF_FIT))
 
     def _terms(self) -> dict[str, str]:
         return {
@@ -138,15 +203,30 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
         }
 
     def _stages(self, wanted: set[str]) -> list[Stage]:
-        contour = [pulse_stages.waves, pulse_stages.contours] if wanted & {*CONTOUR} else []
-        return [*contour, *([pulse_stages.gaussians] if wanted - {*CONTOUR} else [])]
+        contour = [pulse_stages.waves, pulse_stages.contours] if wanted - _OF_FIT else []
+        return [
+            pulse_stages.extents,
+            *contour,
+            *([pulse_stages.gaussians] if wanted & _OF_FIT else []),
+        ]
+
+    def _carried(self, wanted: set[str]) -> list[Stage]:
+        stages = {"perfusion_index": pulse_stages.levels, "notch_seen_share": pulse_stages.dips}
+        return [stage for name, stage in stages.items() if name in wanted]
 
     def _counts(self, table: PulseTable) -> Booleans:
-        return np.asarray((table["is_good"] == 1) & (table["end"] > table["onset"]))
+        return np.asarray(table["end"] > table["onset"])
 
     def _per_pulse(self, table: PulseTable, wanted: set[str]) -> PulseTable:
-        found = {name: table[name] for name in wanted & table.keys()}
-        if "gauss_r2" in table:
-            failed = np.isnan(table["gauss_r2"]) * 1.0
-            found |= {"gauss_pulses": 1 - failed, "gauss_failed": failed}
+        found = {}
+        if wanted - _OF_FIT:
+            with np.errstate(all="ignore"):
+                found["pulse_height"] = height = table["pulse_height"] * table["unit"]
+                found["perfusion_index"] = height / table.get("level", np.nan) * 100
+        if "notch_seen_share" in wanted:
+            is_quiet = table["single_roughness"] < _QUIET
+            found["notch_seen_share"] = np.where(is_quiet, table["dip_share"], table["has_dip"])
+        if wanted & _OF_FIT:
+            failed = np.isnan(table["gauss_r2"])
+            found |= {"gauss_pulses": ~failed, "gauss_failed": failed}
         return found

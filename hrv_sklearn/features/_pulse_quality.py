@@ -58,7 +58,7 @@ class PulseQualityFeatures(WaveformInput, FeatureTransformer, built_in=True):
     -----
     ``quality`` is the mean doubt over the recording's time: 1 less the confidence that
     ``PPGIntervals`` gives each interval, and 1 where there is none. An uneven rhythm does not
-    raise it. ``usable_share`` is the share of the time in the pulses whose shape is measured.
+    raise it. ``usable_share`` is the share of the time in trusted, unclipped, typical pulses.
 
     Examples
     --------

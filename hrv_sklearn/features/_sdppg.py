@@ -7,9 +7,17 @@ import numpy as np
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
 from hrv_sklearn.base.columns import Column
-from hrv_sklearn.base.pulse_summary import ANY_SIGNAL, ONE_PULSE, PulseSummary
+from hrv_sklearn.base.pulse_summary import (
+    ANY_SIGNAL,
+    HIGH_PASSED,
+    NOISY,
+    ONE_PULSE,
+    UPSIDE_DOWN,
+    PulseSummary,
+)
 from hrv_sklearn.core.common.compiled import Booleans, Floats
 from hrv_sklearn.core.ppg import pulse_stages
+from hrv_sklearn.core.ppg.pulse_smoothing import RATE
 from hrv_sklearn.core.ppg.pulse_waves import WAVES
 from hrv_sklearn.core.ppg.pulses import PulseTable, Stage
 from hrv_sklearn.core.ppg.zero_crossing import ageing_index
@@ -61,6 +69,10 @@ _DECLARED: list[tuple[Column, _Formula]] = [
 ]
 _FORMULAS = {column.name: formula for column, formula in _DECLARED}
 
+_TOLERANCES = {"": 0.08, "ms": 30.0, "1/s": 3.0, "1/s²": 30.0} | {
+    f"sdppg_{name}": 0.18 for name in ("agi", "be_a", "bcd_a", "cdb_a")
+}
+
 
 @fill_doc(ON_WAVEFORMS)
 class SDPPGFeatures(PulseSummary, built_in=True):
@@ -73,7 +85,8 @@ class SDPPGFeatures(PulseSummary, built_in=True):
     ----------
     %(features, sampling_rate, time, flip)s
     aggregate : str or list of str, default="median"
-        "median", "mean", "std" or "mad", over the good pulses. A list adds a suffix to each name.
+        "median", "mean", "std" or "mad". The last two describe the change from one good pulse to
+        the next, noise included. A list adds a suffix to each name.
     method : {"extrema", "zero_crossing"}, default="extrema"
         "extrema" takes the waves of ``functional.pulse_landmarks``. "zero_crossing" takes, from
         each a wave on, the extrema between the zero crossings of the fourth derivative.
@@ -92,9 +105,10 @@ class SDPPGFeatures(PulseSummary, built_in=True):
 
     Notes
     -----
-    Only pulses that ``PPGIntervals`` would trust are measured, and of those only the ones that are
-    not clipped and resemble their neighbours. Where there is none, ``usable_share`` is 0 and the
-    measures are NaN.
+    Where pulses are noisy, neighbours of like length are aligned and averaged, as many as the noise
+    demands, and the median or the mean is taken over those averages. A column is NaN, with a
+    warning that says why, if halves of the pulses disagree on it, if the good pulses are a few amid
+    noise, or if a sensor's filter has visibly distorted them.
 
     Heights are those of a pulse that rises by 1, after a low-pass filter that halves 8 Hz. They
     depend on that filter, so compare them only with other values from this package.
@@ -117,9 +131,21 @@ class SDPPGFeatures(PulseSummary, built_in=True):
 
     _pulse_columns = tuple(column for column, _ in _DECLARED)
     _count_columns = (
-        Column("sdppg_pulses", "", "Number of good pulses with all five waves", ANY_SIGNAL, True),
+        Column(
+            "sdppg_pulses",
+            "",
+            "Number of pulses, single or averaged, with all five waves",
+            ANY_SIGNAL,
+            True,
+        ),
         Column("sdppg_merged", "", "Number of those whose c and d are one point", ANY_SIGNAL),
     )
+    _faults = (
+        UPSIDE_DOWN(_FORMULAS),
+        HIGH_PASSED([column.name for column in _pulse_columns if column.unit != "ms"]),
+        NOISY(_FORMULAS),
+    )
+    _tolerances = _TOLERANCES
     _source = "Takazawa et al. 1998"
 
     _topic = "second-derivative"
@@ -169,16 +195,17 @@ class SDPPGFeatures(PulseSummary, built_in=True):
 
     def _stages(self, wanted: set[str]) -> list[Stage]:
         again = [pulse_stages.zero_crossing_waves] if self.method == "zero_crossing" else []
-        return [pulse_stages.waves, *again, pulse_stages.rises]
+        return [pulse_stages.waves, *again, pulse_stages.extents]
 
     def _counts(self, table: PulseTable) -> Booleans:
-        has_waves = (table["a_height"] > 0) & (table["e"] > 0)
-        return np.asarray((table["is_good"] == 1) & (table["rise"] > 0) & has_waves)
+        """Not those that the recording cuts short before e."""
+        is_complete = (table["e"] > 0) | (table["end"] > table["onset"])
+        return np.asarray((table["rise"] > 0) & (table["a_height"] > 0) & is_complete)
 
     def _per_pulse(self, table: PulseTable, wanted: set[str]) -> PulseTable:
         heights = {wave: table[f"{wave}_height"] / table["rise"] for wave in WAVES}
-        times = {wave: table[wave] * 1000 for wave in WAVES}
+        times = {wave: table[wave] * 1000 / RATE for wave in WAVES}
         return {name: _FORMULAS[name](heights, times) for name in wanted & _FORMULAS.keys()} | {
-            "sdppg_pulses": np.ones_like(table["rise"]),
+            "sdppg_pulses": table["e"] > 0,
             "sdppg_merged": times["c"] == times["d"],
         }

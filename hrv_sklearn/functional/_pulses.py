@@ -63,7 +63,7 @@ def detect_pulses(
     check_flip(flip)
     heart_rates = check_heart_rates(heart_rates)
     waveform, start, *_ = read_recording(signal, sampling_rate, time)
-    beats = pulse_beats(waveform, flip, "peak", heart_rates)
+    (beats,) = pulse_beats([waveform], flip, "peak", heart_rates)
     warn_of_heart_rate("detect_pulses", beats, heart_rates)
     return start + beats.times
 
@@ -99,7 +99,8 @@ def pulse_landmarks(
     -----
     A pulse that the recording cuts short has NaN for the points that it lacks. Where c and d have
     merged, both are the same point. Where the pulse falls without a dip, ``notch`` is where the
-    fall eases and ``diastolic_peak`` where it is gentlest.
+    fall eases and ``diastolic_peak`` where it is gentlest. These are the points of single pulses,
+    so noise moves them, and nothing says by how much. The transformers average pulses first.
 
     References
     ----------

@@ -95,7 +95,7 @@ def beats(
         peaks = rpeaks.find_rpeaks(recording.waveform, flip, heart_rates, ectopy=normal_only)
         found, rejected = peaks.beats, peaks.touches_ectopic if normal_only else None
     else:
-        found = pulse_beats(recording.waveform, flip, "peak", heart_rates)
+        (found,) = pulse_beats([recording.waveform], flip, "peak", heart_rates)
     warn_of_heart_rate("plots.beats", found, heart_rates)
     intervals = with_margins(recording.intervals(found, min_confidence, rejected))
 

@@ -1,6 +1,6 @@
 """One pulse of a PPG, with its landmarks, its two Gaussians or its second derivative."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from hrv_sklearn.core.ppg import pulse_stages
 from hrv_sklearn.core.ppg.pulse_contour import pulse_curve
 from hrv_sklearn.core.ppg.pulse_smoothing import RATE
 from hrv_sklearn.core.ppg.pulse_waves import WAVES, curvature_of, smooth_pulse
-from hrv_sklearn.core.ppg.pulses import PulseTable, PulseTrain, find_pulses, for_each_pulse
+from hrv_sklearn.core.ppg.pulses import judged_groups, rows_of, run_stages, stacked
 from hrv_sklearn.plots._axes import add_legend, get_axes
 from hrv_sklearn.series.checks import check_integer
 
@@ -26,21 +26,18 @@ _LABEL_OFFSETS = {  # in points, away from the curve
     **dict.fromkeys(("onset", "end", "b", "d"), (0, -13)),
     **{"notch": (-16, -11), "diastolic peak": (38, 5), "c, d": (-12, 4), "peak": (0, 12)},
 }
-_STAGES = (pulse_stages.waves, pulse_stages.rises, pulse_stages.contours, pulse_stages.gaussians)
+_STAGES = (pulse_stages.waves, pulse_stages.extents, pulse_stages.contours, pulse_stages.gaussians)
 
 
 class _Pulse(NamedTuple):
-    train: PulseTrain
-    row: int
-    """Its place among the train's upstrokes."""
+    level: Floats
+    smooth: Floats
+    """The curves of its block."""
     found: dict[str, float]
-    """Its measures; times are in seconds."""
-
-    def sample(self, name: str) -> float:
-        return (self.found[name] - self.train.block.start) * RATE
+    """Its measures. Positions are samples of that block."""
 
     def ms(self, name: str) -> float:
-        return (self.found[name] - self.found["onset"]) * 1000
+        return (self.found[name] - self.found["onset"]) * 1000 / RATE
 
 
 @fill_doc(OF_A_WAVEFORM)
@@ -77,8 +74,7 @@ def pulse(
     """
     chosen = _choose(signal, sampling_rate, time, flip, index)
     found, ms = chosen.found, np.linspace(0, chosen.ms("end"), 200)
-    smooth = chosen.train.block.smooth
-    curve = pulse_curve(smooth, chosen.sample("onset"), chosen.sample("end"), len(ms))
+    curve = pulse_curve(chosen.smooth, found["onset"], found["end"], len(ms))
     curve /= curve.max()
     ax = get_axes(ax, (6.5, 4))
     ax.plot(ms, curve, color="black", label="Pulse")
@@ -130,11 +126,11 @@ def sdppg(
     'a'
     """
     chosen = _choose(signal, sampling_rate, time, flip, index)
-    first, stop = max(int(chosen.sample("onset")) - _LEAD, 0), int(chosen.sample("end")) + 1
-    train = chosen.train
-    smooth = smooth_pulse(train.block.level, train.upstrokes, chosen.row, first, stop)
-    curve = curvature_of(smooth)[1:-1] / chosen.found["rise"]
-    ms = (np.arange(first + 1, stop - 1) - chosen.sample("onset")) * 1000 / RATE
+    found = chosen.found
+    first, stop = max(int(found["onset"]) - _LEAD, 0), int(found["end"]) + 1
+    smooth = smooth_pulse(chosen.level, found["usual_interval"], first, stop)
+    curve = curvature_of(smooth)[1:-1] / found["rise"]
+    ms = (np.arange(first + 1, stop - 1) - found["onset"]) * 1000 / RATE
     ax = get_axes(ax, (6.5, 4))
     ax.axhline(0, color="0.8", lw=0.8)
     ax.plot(ms, curve, color="black")
@@ -150,28 +146,26 @@ def sdppg(
 def _choose(signal: Any, sampling_rate: Any, time: Any, flip: Any, index: int | None) -> _Pulse:
     check_flip(flip)
     waveform = read_recording(signal, sampling_rate, time).waveform
-    seen: list[PulseTrain] = []
-
-    def remember(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
-        numbers = for_each_pulse(trains, range(len(seen), len(seen) + len(trains)))
-        seen.extend(trains)
-        firsts = for_each_pulse(trains, [train.rows.start for train in trains])
-        return {"train": numbers, "row": np.arange(len(firsts)) - firsts}
-
-    table, _ = find_pulses([waveform], flip, [*_STAGES, remember])
-    is_complete = table.get("pulse_height", np.empty(0)) > 0
-    if not is_complete.any():
+    groups = list(judged_groups([waveform], flip))
+    tables = [
+        rows_of(table | {"group": np.full_like(table["block"], number)}, table["is_owned"] == 1)
+        for number, (_, table) in enumerate(groups)
+    ]
+    table = stacked(tables)
+    is_whole = table["end"] > table["onset"] if table else np.zeros(1, bool)
+    if not is_whole.any():
         raise ValueError("The signal holds no whole pulse. plots.beats shows what it does hold.")
     if index is None:
-        merit = table["is_good"] + np.nan_to_num(table["likeness"])
-        at = np.where(is_complete, merit, -np.inf).argmax()
+        at = np.where(is_whole, table["is_good"] + np.nan_to_num(table["likeness"]), -1).argmax()
     else:
         pulses = np.flatnonzero(table["is_pulse"])
         at = pulses[check_integer("index", index, -len(pulses), len(pulses) - 1)]
-        if not is_complete[at]:
+        if not is_whole[at]:
             raise ValueError(f"Pulse {index} has no onset or no end. Choose another index.")
-    found = {name: float(column[at]) for name, column in table.items()}
-    return _Pulse(seen[int(found["train"])], int(found["row"]), found)
+    blocks, block = groups[int(table["group"][at])][0].blocks, int(table["block"][at])
+    found = run_stages(_STAGES, blocks, rows_of(table, np.arange(len(is_whole)) == at))
+    own = slice(*blocks.offsets[block : block + 2])
+    return _Pulse(blocks.level[own], blocks.smooth[own], {k: float(v[0]) for k, v in found.items()})
 
 
 def _mark(ax: "Axes", points: Mapping[str, float], ms: Floats, curve: Floats) -> None:

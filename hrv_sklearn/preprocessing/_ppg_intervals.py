@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
+from hrv_sklearn.base.findings import Findings
 from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.base.waveforms import (
     Recording,
@@ -13,7 +14,6 @@ from hrv_sklearn.base.waveforms import (
 from hrv_sklearn.core.common.waveform import HEART_RATES
 from hrv_sklearn.core.ppg.pulse_beats import pulse_beats
 from hrv_sklearn.core.ppg.pulse_quality import MIN_CONFIDENCE
-from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.series.checks import check_choice, check_number
 from hrv_sklearn.series.types import Intervals
 
@@ -118,7 +118,13 @@ class PPGIntervals(WaveformInput, IntervalStep, built_in=True):
             f"interval a confidence, and those under {self.min_confidence:g} were left out."
         )
 
-    def _convert(self, recording: Recording) -> tuple[Intervals, Problem | None]:
+    def _convert_chunk(self, batch: list[Recording], findings: Findings) -> list[Intervals]:
         heart_rates = check_heart_rates(self.heart_rates)
-        beats = pulse_beats(recording.waveform, self.flip, self.landmark, heart_rates)
-        return recording.intervals(beats, self.min_confidence), doubt_heart_rate(beats, heart_rates)
+        waveforms = [recording.waveform for recording in batch]
+        found = pulse_beats(waveforms, self.flip, self.landmark, heart_rates)
+        doubts = (doubt_heart_rate(beats, heart_rates) for beats in found)
+        findings.doubts += [(row, doubt) for row, doubt in enumerate(doubts) if doubt]
+        return [
+            recording.intervals(beats, self.min_confidence)
+            for recording, beats in zip(batch, found, strict=True)
+        ]

@@ -110,15 +110,14 @@ def f1(counts):
 
 
 def fit_inputs(signal, rate):
-    """The points of each good pulse, exactly as ``DicroticNotchFeatures`` fits them."""
+    """The points of each good pulse, as ``DicroticNotchFeatures`` fits a single one."""
     inputs = []
 
-    def collect(trains, table):
-        ends = np.where(table["is_good"] == 1, table["end"], np.nan)
-        for train in trains:
-            span = table["onset"][train.rows], ends[train.rows]
-            curves = pulse_contour.fit_inputs(train.block.smooth, *span)
-            inputs.extend((pulse_contour.FIT_TIMES, y) for y in curves)
+    def collect(blocks, table):
+        points = np.column_stack([table[name] for name in ("block", "onset", "end")])
+        points = points[(table["is_good"] == 1) & (table["end"] > table["onset"])]
+        curves = pulse_contour.fit_inputs(blocks.smooth, blocks.offsets, points)
+        inputs.extend((pulse_contour.FIT_TIMES, y) for y in curves)
         return {}
 
     find_pulses([read_recording(signal, rate, None).waveform], "auto", [collect])

@@ -55,17 +55,18 @@ def test_default_columns(transformer, names):
 
 @pytest.mark.parametrize("transformer", FEATURES)
 def test_a_column_is_the_same_alone_and_among_all(transformer):
-    every = row(transformer)
+    every = row(transformer, PPG + 20)
     assert every.notna().all()
     for name in every.index:
-        assert row(transformer, features=[name])[name] == every[name]
+        assert row(transformer, PPG + 20, [name])[name] == every[name]
 
 
 @pytest.mark.parametrize("transformer", FEATURES)
-def test_gain_offset_and_polarity_change_only_the_height(transformer):
+def test_gain_offset_and_polarity_change_only_the_height_and_the_perfusion(transformer):
     expected = row(transformer)
     expected[expected.index == "pulse_height"] *= 300
-    pd.testing.assert_series_equal(row(transformer, 2000 - 300 * PPG), expected, rtol=1e-5)
+    found = row(transformer, 2000 - 300 * PPG).mask(expected.index == "perfusion_index")
+    pd.testing.assert_series_equal(found, expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize("method", ["extrema", "zero_crossing"])
@@ -152,17 +153,17 @@ def test_the_contour_of_two_gaussians():
 
 
 def test_a_pulse_without_a_fit_is_counted_and_left_out(monkeypatch):
-    from hrv_sklearn.core.ppg import pulse_stages
+    from hrv_sklearn.core.ppg import pulse_contour
 
-    def fail_every_second(*arguments, fit=pulse_stages.fit_pulses):
+    def fail_every_third(*arguments, fit=pulse_contour.fit_pulses):
         table = fit(*arguments)
-        table[:, ::2] = np.nan
+        table[:, ::3] = np.nan
         return table
 
     whole = row(DicroticNotchFeatures)
-    monkeypatch.setattr(pulse_stages, "fit_pulses", fail_every_second)
+    monkeypatch.setattr(pulse_contour, "fit_pulses", fail_every_third)
     found = row(DicroticNotchFeatures)
-    assert found["gauss_failed"] >= 19
+    assert found["gauss_failed"] >= 13
     assert found["gauss_failed"] + found["gauss_pulses"] == whole["gauss_pulses"]
     assert found["gauss_delay"] == pytest.approx(whole["gauss_delay"], rel=0.05)
 

@@ -55,21 +55,29 @@ class Span(NamedTuple):
 
 def cut_spans(waveform: Waveform, rate: float, size: int, shortest: float) -> Iterator[Span]:
     """Cut each usable stretch of ``shortest`` s or more into spans of ``size`` points at most."""
-    context = int(_CONTEXT * rate)
-    for first, last in _usable_stretches(waveform).reshape(-1, 2).tolist():
+    for first, last, start, length, *owned in span_table(waveform, rate, size, shortest).tolist():
+        yield Span(int(first), int(last), start, int(length), range(*map(int, owned)))
+
+
+@kernel
+def span_table(waveform: Waveform, rate: float, size: int, shortest: float) -> Floats:
+    """The same as rows of the fields of ``Span``, with two numbers for its range."""
+    context, stretches, cells = int(_CONTEXT * rate), _usable_stretches(waveform), [0.0][:0]
+    for k in range(0, len(stretches), 2):
+        first, last = stretches[k], stretches[k + 1]
         start = _time_at(waveform, first)
         length = int((_time_at(waveform, last) - start) * rate + 1e-3) + 1
         if length < shortest * rate or _only_flickers(waveform.values[first : last + 1]):
             continue
         for own in range(0, length, size):
             begin, stop = max(own - context, 0), min(own + size + context, length)
-            yield Span(
-                max(first, _sample_at(waveform, start + begin / rate - 1)),
-                min(last, _sample_at(waveform, start + stop / rate + 1)),
-                start + begin / rate,
-                stop - begin,
-                range(own - begin, own + size - begin),
-            )
+            cells.append(max(first, _sample_at(waveform, start + begin / rate - 1)))
+            cells.append(min(last, _sample_at(waveform, start + stop / rate + 1)))
+            cells.append(start + begin / rate)
+            cells.append(stop - begin)
+            cells.append(own - begin)
+            cells.append(own + size - begin)
+    return np.array(cells).reshape(-1, 6)
 
 
 def duration_of(waveform: Waveform) -> float:
@@ -87,8 +95,13 @@ def middle_of(waveform: Waveform, seconds: float) -> Waveform:
     return Waveform(values, stamps - stamps[:1], waveform.rate)
 
 
+@kernel
 def _sample_at(waveform: Waveform, time: float) -> int:
-    return int(waveform.stamps.searchsorted(time) if len(waveform.stamps) else time * waveform.rate)
+    low, high = 0, len(waveform.stamps)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if waveform.stamps[middle] < time else (low, middle)
+    return low if len(waveform.stamps) else int(time * waveform.rate)
 
 
 @kernel

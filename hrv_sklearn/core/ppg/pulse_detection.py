@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.common.compiled import Booleans, Floats, Integers, kernel
 from hrv_sklearn.core.common.curves import highest_between, vertex
 from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.common.waveform import median_around
@@ -16,7 +16,7 @@ from hrv_sklearn.core.ppg.pulse_smoothing import HALF_RISE, RATE
 
 _WINDOW = int(1.6 * RATE)  # holds an upstroke at 40 beats a minute
 _WINDOWS_AROUND = 2  # on either side, so that their median ignores a jolt or a pause
-_SAME_RISE = int(0.1 * RATE)  # Two crests of the slope that are this close are one upstroke.
+SAME_RISE = int(0.1 * RATE)  # Two crests of the slope that are this close are one upstroke.
 _RIPPLE = 0.02  # A crest that gains less, as a share of the usual upstroke's slope, is ignored.
 _FAINT, _STRONG = 0.1, 0.55  # shares of the usual upstroke's slope
 _LEAST_ODDS = -1.0  # The next network notices a false pulse more easily than a missed one.
@@ -73,8 +73,13 @@ def highest_in(values: Floats, first: int, stop: int) -> float:
 
 
 @kernel
+def window_count(length: int) -> int:
+    return max((length + _WINDOW // 2) // _WINDOW, 1)
+
+
+@kernel
 def _steepest_of_windows(slope: Floats, sign: float) -> Integers:
-    count = max((len(slope) + _WINDOW // 2) // _WINDOW, 1)
+    count = window_count(len(slope))
     steepest = np.empty(count, np.int64)
     for w in range(count):
         stop = len(slope) if w == count - 1 else (w + 1) * _WINDOW
@@ -172,22 +177,16 @@ def describe_rises(raw: Floats, smooth: Floats, slope: Floats) -> tuple[Integers
     return rises, rows
 
 
-@kernel
-def choose_pulses(rises: Integers, log_odds: Floats, length: int) -> tuple[Integers, Floats]:
-    """The rises of a block of that length that seem to be pulses, and their log-odds."""
-    upstrokes, own_odds = np.empty(len(rises), np.int64), np.empty(len(rises))
-    count = 0
-    for k, at in enumerate(rises):
-        is_cut = not HALF_RISE * RATE <= at < length - HALF_RISE * RATE
-        upstrokes[count], own_odds[count] = at, log_odds[k]
-        count += log_odds[k] > (_LEAST_CUT_ODDS if is_cut else _LEAST_ODDS)
-    return upstrokes[:count], own_odds[:count]
+def seem_pulses(rises: Integers, log_odds: Floats, lengths: Integers) -> Booleans:
+    """Which rises seem to be pulses, given the length of each one's block."""
+    is_whole = (rises >= HALF_RISE * RATE) & (rises < lengths - HALF_RISE * RATE)
+    return np.asarray(log_odds > np.where(is_whole, _LEAST_ODDS, _LEAST_CUT_ODDS))
 
 
 @kernel
 def roughness(raw: Floats, smooth: Floats, at: int) -> float:
     """The RMS of what smoothing took away around ``at``, less mains hum, which does no harm."""
-    first, stop = max(at - 2 * _SAME_RISE, 0), min(at + 2 * _SAME_RISE, len(raw))
+    first, stop = max(at - 2 * SAME_RISE, 0), min(at + 2 * SAME_RISE, len(raw))
     squares = newest = middle = oldest = last = 0.0
     for i in range(np.uint64(first), np.uint64(stop)):
         # A two-point mean, applied three times, passes 3% of 50 Hz and 90% of 10 Hz.
@@ -200,7 +199,7 @@ def roughness(raw: Floats, smooth: Floats, at: int) -> float:
 @kernel
 def _find_rises(slope: Floats, usual: Floats) -> Integers:
     """The crests of the slope. The recording's two ends can be among them."""
-    rises = np.empty(len(slope) // _SAME_RISE + 1, np.int64)
+    rises = np.empty(len(slope) // SAME_RISE + 1, np.int64)
     count, last, trough = 0, len(slope) - 1, min(slope[0], 0.0)
     for i in range(len(slope)):
         here = slope[i]
@@ -208,8 +207,8 @@ def _find_rises(slope: Floats, usual: Floats) -> Integers:
         if (i > 0 and here <= slope[i - 1]) or (i < last and here < slope[i + 1]):
             continue
         is_clear = here - trough > _RIPPLE * usual[min(i // _WINDOW, len(usual) - 1)] + _ROUNDING
-        if is_clear and here >= highest_in(slope, i - _SAME_RISE, i + _SAME_RISE + 1):
-            if count == 0 or i - rises[count - 1] > _SAME_RISE:
+        if is_clear and here >= highest_in(slope, i - SAME_RISE, i + SAME_RISE + 1):
+            if count == 0 or i - rises[count - 1] > SAME_RISE:
                 rises[count] = i
                 count += 1
             trough = here

@@ -1,8 +1,10 @@
 """Every PPG is brought to one rate and one bandwidth."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.common.curves import slope_of
@@ -27,6 +29,7 @@ _HARMLESS_DRIFT = 0.4  # times the pulses' mean absolute slope
 _FADE = 1 - 1 / (5 * RATE)
 _UPSTROKE_SD = 0.032 * RATE  # of a Gaussian; from 24 to 40 ms, pulses follow the ECG equally well
 _ALIAS_SD = 0.75  # of a Gaussian, in the recording's own samples
+ALIASED_RATE = _ALIAS_SD * RATE / _UPSTROKE_SD  # 23 Hz
 _SWAY_REACH = int(0.3 * RATE)  # On a wrist, breathing sways the baseline more than a pulse does.
 
 
@@ -60,6 +63,14 @@ def filter_block(raw: Floats) -> tuple[Floats, Floats, Floats]:
         smooth[i] -= level[i]
         level[i] = raw[i] - level[i]
     return level, smooth, upstroke_slope(raw)
+
+
+@kernel
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """``target[:len(source)] = source`` for contiguous arrays, but far quicker to compile."""
+    given, written = source.ravel(), target.ravel()
+    for i in range(len(given)):
+        written[i] = given[i]
 
 
 @kernel
@@ -150,7 +161,7 @@ def _steep_drift(smooth: Floats) -> Floats:
 
 
 def without_aliases(slope: Floats, sampling_rate: float) -> Floats:
-    """The slope, blurred to suppress aliasing if the signal was sampled at under 24 Hz."""
+    """The slope, blurred to suppress aliasing if the signal was sampled below ``ALIASED_RATE``."""
     variance = (_ALIAS_SD * RATE / sampling_rate) ** 2 - _UPSTROKE_SD**2
     if variance <= 0:
         return slope

@@ -1,60 +1,75 @@
-"""The measures that ``find_pulses`` can add to its table. Each needs only those above it."""
+"""The measures that can be added to a table of pulses. Each needs only those above it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from hrv_sklearn.core.common.compiled import Floats, kernel
-from hrv_sklearn.core.common.curves import value_at, vertices
-from hrv_sklearn.core.ppg.pulse_contour import (
-    CONTOUR,
-    CONTOUR_POINTS,
-    GAUSSIANS,
-    fit_inputs,
-    fit_pulses,
-    measure_contours,
-)
+from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.curves import vertices
+from hrv_sklearn.core.ppg import pulse_contour as contour
+from hrv_sklearn.core.ppg.pulse_blocks import Blocks
 from hrv_sklearn.core.ppg.pulse_smoothing import RATE
-from hrv_sklearn.core.ppg.pulse_waves import WAVE_TABLE, WAVES, find_waves
-from hrv_sklearn.core.ppg.pulses import PulseTable, PulseTrain, for_each_pulse, side_by_side
+from hrv_sklearn.core.ppg.pulse_waves import WAVE_POINTS, WAVE_TABLE, WAVES, find_waves
+from hrv_sklearn.core.ppg.pulses import PulseTable, named
 from hrv_sklearn.core.ppg.zero_crossing import bend_crossings, second_derivative, waves_from
 
 
-def waves(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
+def waves(blocks: Blocks, table: PulseTable) -> PulseTable:
     """The waves a to e with their heights, the notch and the diastolic peak."""
-    found = [find_waves(t.block.level, t.upstrokes, table["end"][t.rows]) for t in trains]
-    return side_by_side(WAVE_TABLE, found)
+    points = _points({"prominence": np.zeros_like(table["block"])} | table, WAVE_POINTS)
+    return named(WAVE_TABLE, find_waves(blocks.level, blocks.offsets, points))
 
 
-def zero_crossing_waves(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
+def zero_crossing_waves(blocks: Blocks, table: PulseTable) -> PulseTable:
     """The waves again, as the extrema between zero crossings of the fourth derivative."""
-    a, ends = table["a"], table["end"]
-    found = [_between_crossings(t.block.smooth, a[t.rows], ends[t.rows]) for t in trains]
-    return side_by_side([*WAVES, *(f"{wave}_height" for wave in WAVES)], found)
+    found = np.empty((2 * len(WAVES), len(table["a"])))
+    firsts = table["block"].searchsorted(np.arange(len(blocks.offsets)))
+    for (start, stop), (first, last) in zip(
+        pairwise(blocks.offsets), pairwise(firsts), strict=True
+    ):
+        if first < last:
+            a, ends = table["a"][first:last], table["end"][first:last]
+            found[:, first:last] = _between_crossings(blocks.smooth[start:stop], a, ends)
+    return named([*WAVES, *(f"{wave}_height" for wave in WAVES)], found)
 
 
-def rises(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
-    """How far each pulse rises from its onset to its peak, in the block's unit."""
-    onsets, peaks = table["onset"], table["peak"]
-    found = [_rises(t.block.smooth, onsets[t.rows], peaks[t.rows]) for t in trains]
-    return {"rise": np.concatenate(found)}
+def extents(blocks: Blocks, table: PulseTable) -> PulseTable:
+    """The columns of ``EXTENT``. The rise is in the block's unit."""
+    points = _points(table, contour.EXTENT_POINTS)
+    found = contour.measure_extents(blocks.level, blocks.smooth, blocks.offsets, points)
+    return named(contour.EXTENT._fields, found)
 
 
-def contours(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
-    points = np.column_stack([table[name] for name in CONTOUR_POINTS])
-    found = side_by_side(
-        CONTOUR, [measure_contours(t.block.smooth, points[t.rows]) for t in trains]
-    )
-    with np.errstate(over="ignore"):
-        found["pulse_height"] *= for_each_pulse(trains, [train.block.unit for train in trains])
-    return found
+def contours(blocks: Blocks, table: PulseTable) -> PulseTable:
+    """The columns of ``CONTOUR``. The height is in the block's unit."""
+    points = _points(table, contour.CONTOUR_POINTS)
+    found = contour.measure_contours(blocks.smooth, blocks.offsets, points)
+    return named(contour.CONTOUR._fields, found)
 
 
-def gaussians(trains: Sequence[PulseTrain], table: PulseTable) -> PulseTable:
+def levels(blocks: Blocks, table: PulseTable) -> PulseTable:
+    """The size of the signal's level in its own unit, or NaN if that has been removed."""
+    points = _points(table, ("block", "onset", "end"))
+    return {"level": contour.mean_levels(blocks.raw, blocks.offsets, points) * table["unit"]}
+
+
+def dips(blocks: Blocks, table: PulseTable) -> PulseTable:
+    """Whether the notch is a dip, and the roughness that could mimic one."""
+    has_dip, roughness = waves(blocks, table)["has_dip"], extents(blocks, table)["roughness"]
+    return {"dip_share": has_dip, "single_roughness": roughness}
+
+
+def gaussians(blocks: Blocks, table: PulseTable) -> PulseTable:
     """The two Gaussians of each good pulse."""
-    onsets, ends = table["onset"], np.where(table["is_good"] == 1, table["end"], np.nan)
-    curves = [fit_inputs(t.block.smooth, onsets[t.rows], ends[t.rows]) for t in trains]
-    return dict(zip(GAUSSIANS, fit_pulses(np.concatenate(curves), ends - onsets), strict=True))
+    lengths = np.where(table["is_good"] == 1, table["end"] - table["onset"], np.nan)
+    points = _points(table, ("block", "onset", "end"))[lengths > 0]
+    curves = contour.fit_inputs(blocks.smooth, blocks.offsets, points)
+    return named(contour.GAUSSIANS, contour.fit_pulses(curves, lengths))
+
+
+def _points(table: PulseTable, names: Sequence[str]) -> Floats:
+    return np.column_stack([table[name] for name in names])
 
 
 def _between_crossings(smooth: Floats, a: Floats, ends: Floats) -> Floats:
@@ -66,11 +81,3 @@ def _between_crossings(smooth: Floats, a: Floats, ends: Floats) -> Floats:
     is_held = (found[-1] >= 0) & ~(found[-1] > ends)
     positions = vertices(sdppg, found.ravel()).reshape(found.shape)
     return np.where(is_held, np.concatenate([positions, sdppg[found]]), np.nan)
-
-
-@kernel
-def _rises(smooth: Floats, onsets: Floats, peaks: Floats) -> Floats:
-    found = np.empty(len(onsets))
-    for k in range(len(onsets)):
-        found[k] = value_at(smooth, peaks[k]) - value_at(smooth, onsets[k])
-    return found

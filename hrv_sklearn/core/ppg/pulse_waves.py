@@ -12,70 +12,82 @@ from hrv_sklearn.core.common.curves import (
     value_at,
     vertex,
 )
-from hrv_sklearn.core.common.statistics import median
-from hrv_sklearn.core.ppg.pulse_smoothing import LOW_PASSES, RATE, SPEED_STEP, low_pass
+from hrv_sklearn.core.ppg.pulse_detection import highest_in
+from hrv_sklearn.core.ppg.pulse_smoothing import FOOT, LOW_PASSES, RATE, SPEED_STEP, low_pass
 
 WAVES = ("a", "b", "c", "d", "e")
-WAVE_TABLE = (*WAVES, "notch", "diastolic_peak", *(f"{wave}_height" for wave in WAVES))
+WAVE_TABLE = (*WAVES, "notch", "diastolic_peak", "has_dip", *(f"{wave}_height" for wave in WAVES))
+WAVE_POINTS = ("block", "steepest", "onset", "end", "usual_interval", "prominence")
 
-_POINTS = len(WAVES) + 2
+LONGEST_SYSTOLE = 0.5 * RATE
+"""No notch lies later than this after the onset, however slow the heart."""
+
 _LEAD, _TAIL = int(0.2 * RATE), int(0.8 * RATE)  # how far from the upstroke the points are sought
 _EDGE = 3  # This near the end of a recording, the curvature is an artefact of the filter.
-_MEMORY = 8  # intervals that give the heart rate at a pulse
 _FAST = 0.6 * RATE  # Shorter pulses have faster waves, and get a wider filter.
 
 _RESTING, _RESTING_SYSTOLE = 0.8 * RATE, 0.28 * RATE  # an interval; its upstroke to e
-_SYSTOLE_SD = 0.45  # The SD of the prior on the time of e, as a share of the expected time.
+# As shares of the expected time of e: the SD of its prior, and the range in which it is sought.
+_SYSTOLE_SD, _EARLIEST, _LATEST = 0.45, 0.55, 1.6
 _FALL = int(0.12 * RATE)  # the steep fall before e, and its easing after e
 _FALLEN = 0.25  # the share of its height that a pulse has lost by e
+_LOWEST_E = 0.15  # as a share of b
 _NOTCH_EASING = 0.65
 _SHELF, _SHELF_EDGE = 0.25, 0.1  # as shares of the mean rise from b to e
+# A shoulder between b and e is where the rise slows, to these shares of its steepest: at the first
+# it counts for nothing, and at the second in full.
+_NO_SHOULDER, _FULL_SHOULDER = 0.7, 0.1
 
 
 @kernel
-def find_waves(raw: Floats, upstrokes: Integers, ends: Floats) -> Floats:
-    """One row for each name in ``WAVE_TABLE``, and one column for each pulse.
+def find_waves(level: Floats, offsets: Integers, points: Floats) -> Floats:
+    """One row for each name in ``WAVE_TABLE``, from each pulse's row of ``WAVE_POINTS``.
 
     Positions are in samples at ``RATE``, and heights in the signal's unit per second squared.
     """
-    table = np.full((len(WAVE_TABLE), len(upstrokes)), np.nan)
-    for k in range(len(upstrokes)):
-        interval = _usual_interval(upstrokes, k) if len(upstrokes) > 1 else _RESTING
-        systole = _RESTING_SYSTOLE * (min(interval, 2 * _RESTING) / _RESTING) ** 0.4
-        first = max(upstrokes[k] - _LEAD, 0)
-        stop = min(upstrokes[k] + _TAIL, len(raw))
-        is_cut = stop == len(raw) and np.isnan(ends[k])
-        if ends[k] < stop - 2:
-            stop = int(ends[k]) + 2
-        if stop - first < 2 * _EDGE or stop <= upstrokes[k]:
+    table = np.full((len(WAVE_TABLE), len(points)), np.nan)
+    for k in range(len(points)):
+        block, steepest, onset, end, interval, prominence = points[k]
+        signal, upstroke = level[offsets[int(block)] : offsets[int(block) + 1]], int(steepest)
+        first, stop = max(upstroke - _LEAD, 0), min(upstroke + _TAIL, len(signal))
+        is_cut = stop == len(signal) and np.isnan(end)
+        if end < stop - 2:
+            stop = int(end) + 2
+        if stop - first < 2 * _EDGE or stop <= upstroke:
             continue
-        pulse = smooth_pulse(raw, upstrokes, k, first, stop)
-        curvature = curvature_of(pulse)
-        points = np.full(_POINTS, np.nan)
-        _place_points(pulse, curvature, upstrokes[k] - first, systole, is_cut, points)
-        for point in range(_POINTS):
-            table[point, k] = first + points[point]
-        for wave in range(len(WAVES)):
-            table[_POINTS + wave, k] = value_at(curvature, points[wave])
+        pulse = smooth_pulse(signal, interval, first, stop)
+        curvature, slope, upstroke = curvature_of(pulse), slope_of(pulse), upstroke - first
+        a, b = _a_and_b(curvature, upstroke)
+        c = d = e = notch = diastolic_peak = np.nan
+        systole, has_dip = _expected_systole(interval), False
+        latest = (upstroke - FOOT if np.isnan(onset) else onset - first) + LONGEST_SYSTOLE
+        bend = _e_wave(pulse, slope, curvature, b, upstroke, systole, latest) if b >= 0 else -1
+        # In a pulse that is cut short, c could pass for e.
+        is_early = bend < upstroke + 0.7 * systole or len(pulse) - _EDGE < upstroke + systole
+        if bend >= 0 and not (is_cut and is_early):
+            e = vertex(curvature, bend)
+            c, d = _c_and_d(curvature, b, bend, prominence)
+            notch, diastolic_peak, has_dip = _notch_and_diastolic_peak(pulse, slope, e, latest)
+        found = table[:, k]
+        for wave, at in enumerate((a, vertex(curvature, b) if b >= 0 else np.nan, c, d, e)):
+            found[wave], found[wave - len(WAVES)] = first + at, value_at(curvature, at)
+        found[5], found[6], found[7] = first + notch, first + diastolic_peak, has_dip
     return table
 
 
 @kernel
-def smooth_pulse(raw: Floats, upstrokes: Integers, pulse: int, first: int, stop: int) -> Floats:
-    """The samples ``first:stop``, through the filter that suits the heart rate at that pulse."""
-    speed = _FAST / _usual_interval(upstrokes, pulse)
+def smooth_pulse(signal: Floats, interval: float, first: int, stop: int) -> Floats:
+    """The samples ``first:stop``, through the filter that suits that interval."""
+    speed = _FAST / interval
     width = min(int((speed - 1) / SPEED_STEP), len(LOW_PASSES) - 1) if speed > 1 else 0
-    return low_pass(raw, first, stop, LOW_PASSES[width])
+    return low_pass(signal, first, stop, LOW_PASSES[width])
 
 
 @kernel
-def _usual_interval(upstrokes: Integers, pulse: int) -> float:
-    """The median of the intervals up to ``pulse``, or of the first ones; NaN if there is none."""
-    first = max(pulse - _MEMORY, 0)
-    intervals = np.empty(min(_MEMORY, len(upstrokes) - first - 1))
-    for i in range(len(intervals)):
-        intervals[i] = upstrokes[first + i + 1] - upstrokes[first + i]
-    return median(intervals)
+def _expected_systole(interval: float) -> float:
+    """The samples from the upstroke to e. A lone pulse is taken to be at rest."""
+    relative = 1.0 if np.isnan(interval) else min(interval / _RESTING, 2.0)
+    return float(_RESTING_SYSTOLE * relative**0.4)
 
 
 @kernel
@@ -88,32 +100,25 @@ def curvature_of(pulse: Floats) -> Floats:
 
 
 @kernel
-def _place_points(
-    pulse: Floats, curvature: Floats, upstroke: int, systole: float, is_cut: bool, points: Floats
-) -> None:
-    """Write a to e, the notch and the diastolic peak of one pulse, as far as it holds them."""
-    stop = len(pulse) - _EDGE
+def _a_and_b(curvature: Floats, upstroke: int) -> tuple[float, int]:
+    """The position of a, or NaN; and the sample of b, or -1."""
+    stop = len(curvature) - _EDGE
+    b = next_turn(curvature, max(upstroke, _EDGE), stop, -1.0)
     for i in range(min(upstroke, stop - 1), _EDGE - 1, -1):
         if is_turn(curvature, i, 1.0) and curvature[i] > 0:
-            points[0] = vertex(curvature, i)
-            break
-    b = next_turn(curvature, max(upstroke, _EDGE), stop, -1.0)
-    if b < 0:
-        return
-    points[1] = vertex(curvature, b)
-    slope = slope_of(pulse)
-    e = _e_wave(pulse, slope, curvature, b, upstroke, systole)
-    # In a pulse that is cut short, c could pass for e.
-    if e < 0 or (is_cut and (e < upstroke + 0.7 * systole or stop < upstroke + systole)):
-        return
-    points[2], points[3] = _c_and_d(curvature, b, e)
-    points[4] = vertex(curvature, e)
-    points[5], points[6] = _notch_and_diastolic_peak(pulse, slope, points[4])
+            return vertex(curvature, i), b
+    return np.nan, b
 
 
 @kernel
 def _e_wave(
-    pulse: Floats, slope: Floats, curvature: Floats, b: int, upstroke: int, systole: float
+    pulse: Floats,
+    slope: Floats,
+    curvature: Floats,
+    b: int,
+    upstroke: int,
+    systole: float,
+    latest: float,
 ) -> int:
     """The sharp upward bend that ends the systolic fall.
 
@@ -121,21 +126,36 @@ def _e_wave(
     """
     best, best_score, top = -1, 0.0, pulse[b]
     foot = pulse[highest_between(pulse, 0, b, -1.0)]
-    for i in range(b + 1, len(pulse) - _EDGE):
+    for i in range(b + 1, int(min(len(pulse) - _EDGE, upstroke + _LATEST * systole, latest))):
         top = max(top, pulse[i])
-        if is_turn(curvature, i, 1.0):
+        if i >= upstroke + _EARLIEST * systole and is_turn(curvature, i, 1.0):
             steepest = max(-slope[highest_between(slope, max(i - _FALL, b), i, -1.0)], 0.0)
             fallen = min((top - pulse[i]) / (_FALLEN * (top - foot)), 1.0)
             timely = np.exp(-0.5 * ((i - upstroke - systole) / (_SYSTOLE_SD * systole)) ** 2)
-            score = curvature[i] * steepest * fallen * timely
+            # In a damped pulse, e can stay just below zero. Any crest above zero goes before that.
+            sharpness = max(curvature[i], 1e-3 * (curvature[i] - _LOWEST_E * curvature[b]))
+            score = sharpness * steepest * fallen * timely
             if score > best_score:
                 best, best_score = i, score
     return best
 
 
 @kernel
-def _c_and_d(curvature: Floats, b: int, e: int) -> tuple[float, float]:
-    """The deepest dip between b and e, or else the ends of a shelf, or else one merged point."""
+def _c_and_d(curvature: Floats, b: int, e: int, prominence: float) -> tuple[float, float]:
+    """The deepest dip between b and e, or else the ends of a shelf, or else one merged point.
+
+    As a shoulder fades, the merged point slides from it to half-way between the heights of b and e.
+    If it jumped instead, a trace of noise would move the ageing index by decades' worth.
+    """
+    rise = slope_of(curvature)
+    shoulder, weight = _clearest_shoulder(rise, b, e, prominence)
+    if weight < 1:
+        level = (curvature[b] + curvature[e]) / 2
+        level += weight * (value_at(curvature, vertex(rise, shoulder)) - level)
+        for i in range(b, e):
+            if curvature[i] < level <= curvature[i + 1]:
+                return crossing(curvature, i, level), crossing(curvature, i, level)
+        return vertex(rise, shoulder), vertex(rise, shoulder)
     c = d = crest = -1
     for i in range(b + 1, e):
         if is_turn(curvature, i, 1.0):
@@ -146,11 +166,6 @@ def _c_and_d(curvature: Floats, b: int, e: int) -> tuple[float, float]:
                 c, d = crest, i
     if c >= 0:
         return vertex(curvature, c), vertex(curvature, d)
-    rise = slope_of(curvature)
-    shoulder = next_turn(rise, b + 2, e - 1, -1.0)
-    if shoulder < 0:
-        steepest = vertex(rise, highest_between(rise, b + 1, e, 1.0))
-        return steepest, steepest
     mean_rise = (curvature[e] - curvature[b]) / (e - b)
     level = rise[shoulder] + _SHELF_EDGE * mean_rise
     c = d = shoulder
@@ -164,20 +179,43 @@ def _c_and_d(curvature: Floats, b: int, e: int) -> tuple[float, float]:
 
 
 @kernel
-def _notch_and_diastolic_peak(pulse: Floats, slope: Floats, bend: float) -> tuple[float, float]:
-    """The dip and the crest after e; on a steady fall, where it eases and where it is gentlest."""
+def _clearest_shoulder(rise: Floats, b: int, e: int, prominence: float) -> tuple[int, float]:
+    """Where the rise from b to e slows most clearly, and a weight that is 1 or more if it is sure.
+
+    It counts for less unless the rise is faster on both sides, by ``prominence`` of its steepest.
+    """
+    shoulder, weight, steepest = (b + e) // 2, 0.0, highest_in(rise, b, e + 1)
+    for i in range(b + 1, e):
+        if is_turn(rise, i, -1.0):
+            sides = min(highest_in(rise, b, i + 1), highest_in(rise, i, e + 1))
+            flatness = (_NO_SHOULDER - rise[i] / steepest) / (_NO_SHOULDER - _FULL_SHOULDER)
+            own = min(flatness, 1.0) * min((sides - rise[i]) / (steepest * prominence), 2.0)
+            if own > weight:
+                shoulder, weight = i, own
+    return shoulder, weight
+
+
+@kernel
+def _notch_and_diastolic_peak(
+    pulse: Floats, slope: Floats, bend: float, latest: float
+) -> tuple[float, float, bool]:
+    """The dip and the crest after e, and True; or where the fall eases and is gentlest, and False.
+
+    A dip that comes long after e is the trough of diastole, and no notch.
+    """
     e, stop = int(bend), len(pulse) - _EDGE
     gentlest = next_turn(slope, e, stop, 1.0)
     if gentlest >= 0 and slope[gentlest] > 0:
         dip = highest_between(pulse, max(e - 2 * _EDGE, 1), gentlest + 1, -1.0)
         crest = next_turn(pulse, gentlest, stop, 1.0)
-        if is_turn(pulse, dip, -1.0):
-            return vertex(pulse, dip), vertex(pulse, crest) if crest >= 0 else np.nan
+        if is_turn(pulse, dip, -1.0) and vertex(pulse, dip) <= min(bend + _FALL, latest):
+            return vertex(pulse, dip), vertex(pulse, crest) if crest >= 0 else np.nan, True
     limit = min(gentlest + 1 if gentlest >= 0 else stop, e + _FALL)
     eased = highest_between(slope, e, limit, 1.0)
     at_e = value_at(slope, bend)
     level = at_e + _NOTCH_EASING * (slope[eased] - at_e)
-    for i in range(e, eased):
+    for i in range(e, min(eased, int(latest))):
         if slope[i] < level <= slope[i + 1]:
-            return crossing(slope, i, level), vertex(slope, gentlest) if gentlest >= 0 else np.nan
-    return np.nan, np.nan
+            diastolic_peak = vertex(slope, gentlest) if gentlest >= 0 else np.nan
+            return crossing(slope, i, level), diastolic_peak, False
+    return np.nan, np.nan, False
