@@ -142,7 +142,7 @@ def test_afib_prints_a_regular_rhythm_and_a_failure(run, tmp_path):
 @pytest.mark.parametrize(
     ("options", "ids"),
     [
-        ([], ["IBI", "test_rhythm", "exercise_rri", "Polar_Sense_PPI"]),
+        ([], ["testfile_read", "IBI", "test_rhythm", "exercise_rri", "Polar_Sense_PPI"]),
         (["--kind", "ecg"], ["testfile_read", "SampleECG"]),
         (["--kind", "ppg", "--features", "time,quality"], ["BVP"]),
     ],
