@@ -139,7 +139,10 @@ class PulseSummary(WaveformInput, FeatureTransformer):
     def _method(self) -> str:
         words = {"std": "SD", "mad": "median absolute deviation"}
         statistics = " and ".join(words.get(name, name) for name in self._statistics().values())
-        return f"Each good pulse of the PPG was measured, and summed up by the {statistics}."
+        method = f"The good pulses of the PPG were measured, and summed up by the {statistics}."
+        if set(self._statistics().values()) <= set(SPREADS):
+            return method
+        return f"{method} For a median or a mean, noisy pulses were first aligned and averaged."
 
     def _measures(self) -> list[Measure]:
         declared = self._declared()

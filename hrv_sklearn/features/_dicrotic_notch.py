@@ -199,6 +199,10 @@ class DicroticNotchFeatures(PulseSummary, built_in=True):
             r"pulse_width_(\d+).*": r"the width at \1% of the height",
             "notch_(time|height).*": r"the \1 of the dicrotic notch",
             "(crest|reflection|augmentation)_(time|index).*": r"the \1 \2",
+            "peak_delay.*": "the time from the systolic to the diastolic peak",
+            "perfusion_index.*": "the perfusion index",
+            "max_upslope.*": "the steepest slope of the upstroke",
+            "notch_seen_share": "the share of pulses with a visible notch",
             "area_ratio.*": "the ratio of the areas after and before the notch",
         }
 

@@ -30,7 +30,7 @@ def test_every_public_step_is_described(kind):
     if isinstance(step, FeatureTransformer):
         words = describe_methods(step.set_params(features="all"))
         paragraph, _, references = words.partition("\n\nReferences\n")
-        assert "=" not in paragraph.replace(" = ", "") or kind is hrv.FunctionFeatures
+        assert "=" not in paragraph.replace(" = ", "") or not step._terms()
         for measure in step._measures():
             for author, year in re.findall(
                 r"(\w+)(?: et al\.| & \w+| Force)? (\d{4})", measure.source
