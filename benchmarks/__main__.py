@@ -17,10 +17,11 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS = {
     "One recording, and the first call": ["everyday"],
     "Intervals: speed": ["intervals", "users_job", "catalogue", "afib"],
-    "Waveforms: speed": ["waveform_speed", "ecg_speed", "clock"],
+    "Waveforms: speed": ["waveform_speed", "ecg_speed", "breathing_speed", "clock"],
     "Two jobs": ["two_jobs"],
     "Cohorts": ["cohort", "study"],
     "Intervals: cleaning": ["cleaning"],
+    "Breathing: accuracy": ["breathing_accuracy"],
     "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "pulse_shape", "ecg_accuracy"],
 }
 

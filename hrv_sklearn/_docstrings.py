@@ -106,6 +106,32 @@ OF_A_WAVEFORM: Descriptions = {
     "ax": OF_INTERVALS["ax"],
 }
 
+_BREATHING = {
+    "source": (
+        '{"intervals", "ecg", "ppg", "belt"}, default="intervals"',
+        'What was recorded. "belt" is any signal of breathing itself, such as a belt, impedance, '
+        "airflow or CO2, at 2 Hz or more.",
+    ),
+    "breathing_rates": (
+        "(float, float), default=(4, 45)",
+        "The lowest and the highest breaths a minute that the subject can have: try (12, 60) for "
+        "children and (20, 80) for infants. Breathing outside them gives NaN and a warning.",
+    ),
+    "flip": ('"auto" or bool, default="auto"', "As for ``ECGIntervals`` or ``PPGIntervals``."),
+    "heart_rates": (
+        "(float, float), default=(25, 250)",
+        "The lowest and the highest beats a minute, for finding the beats of an ECG or a PPG.",
+    ),
+    **_UNIT,
+}
+ON_BREATHING: Descriptions = {
+    **ON_WAVEFORMS,
+    **_BREATHING,
+    "max_gap_share": ("float, optional", f"For intervals only. {ON_INTERVALS['max_gap_share'][1]}"),
+    "column": ("str, optional", _COLUMN.format("rr`` or ``signal")),
+}
+OF_BREATHING: Descriptions = {**OF_A_WAVEFORM, **_BREATHING}
+
 _PLACEHOLDER = re.compile(r"^%\((.+)\)s$", re.MULTILINE)
 
 

@@ -33,6 +33,7 @@ def jobs() -> dict[str, Callable[[], Any]]:
         "nonlinear measures": _nonlinear,
         "atrial fibrillation": _afib,
         "spectra": _spectra,
+        "breathing": partial(_on_intervals, features.BreathingFeatures(), features.RSAFeatures()),
         "time domain": partial(_on_intervals, features.TimeDomainFeatures("all")),
         "cleaning and reading": _cleaning_and_reading,
     }

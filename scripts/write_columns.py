@@ -23,7 +23,9 @@ def feature_transformers() -> list[type[FeatureTransformer]]:
     public = [getattr(hrv_sklearn, name) for name in hrv_sklearn.__all__]
     found = [c for c in public if isinstance(c, type) and issubclass(c, FeatureTransformer)]
     found.remove(hrv_sklearn.FunctionFeatures)
-    return sorted(found, key=lambda c: (c._default_column, c is not hrv_sklearn.TimeDomainFeatures))
+    return sorted(
+        found, key=lambda c: (c()._default_column, c is not hrv_sklearn.TimeDomainFeatures)
+    )
 
 
 def render() -> str:

@@ -14,12 +14,12 @@ from hrv_sklearn.core.common.waveform import Beats, Waveform
 from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
 from hrv_sklearn.inputs.signals import as_signal, check_rate_or_time, check_timing, timed_cells
-from hrv_sklearn.series.checks import check_number, check_positive
+from hrv_sklearn.series.checks import check_positive, check_range
 from hrv_sklearn.series.clock import spread_ties
 from hrv_sklearn.series.spans import seconds_left_out
 from hrv_sklearn.series.types import Intervals, Signal
 
-_LOWEST_RATES = {"a PPG": 10.0, "an ECG": 50.0}
+_LOWEST_RATES = {"a PPG": 10.0, "an ECG": 50.0, "a belt": 2.0}
 _HIGHEST_RATE = 50_000.0
 _HEART_RATES = (5, 1500)  # a minute: from a diving whale to a shrew
 _LONGEST_JUMP = 7 * 86_400.0  # s
@@ -118,12 +118,7 @@ def check_flip(flip: Any) -> None:
 
 def check_heart_rates(heart_rates: Any) -> tuple[float, float]:
     """The lowest and the highest rate that the subject can have, in beats a minute."""
-    if not isinstance(heart_rates, tuple | list | np.ndarray) or len(heart_rates) != 2:
-        raise ValueError(f"heart_rates must be (low, high) in beats a minute; got {heart_rates!r}.")
-    low, high = (check_number("Each of heart_rates", rate, *_HEART_RATES) for rate in heart_rates)
-    if low >= high:
-        raise ValueError(f"heart_rates must rise, as (low, high); got {heart_rates!r}.")
-    return low, high
+    return check_range("heart_rates", heart_rates, "beats a minute", *_HEART_RATES)
 
 
 def doubt_heart_rate(beats: Beats, heart_rates: Sequence[float]) -> Problem | None:

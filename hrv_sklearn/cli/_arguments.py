@@ -154,15 +154,14 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def _add_study_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_cohort_arguments(parser)
+    _add_cohort_arguments(parser, "belt")
     option = parser.add_argument_group("features").add_argument
     option(
         "--features",
         metavar="NAMES",
-        default="time,frequency,nonlinear",
         help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
-        "frequency, nonlinear, irregularity, afib, and for a PPG sdppg, notch, quality, for an ECG "
-        "atrial (default: %(default)s)",
+        "frequency, nonlinear, irregularity, afib, breathing, rsa, and for a PPG sdppg, notch, "
+        "quality, for an ECG atrial (default: time,frequency,nonlinear; for a belt breathing)",
     )
     option(
         "--clean",
@@ -200,7 +199,7 @@ def _add_study_arguments(parser: argparse.ArgumentParser) -> None:
     option("--report", **_FILE, help="write an .html report on each recording's quality")
 
 
-def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
+def _add_cohort_arguments(parser: argparse.ArgumentParser, *more_kinds: str) -> None:
     option = parser.add_argument
     option("sources", nargs="+", metavar="SOURCES", help="folders, files or glob patterns")
     option("-o", "--output", **_FILE, help="a .csv, .xlsx or .parquet file (default: print it)")
@@ -213,7 +212,7 @@ def _add_cohort_arguments(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument_group("reading").add_argument
     option(
         "--kind",
-        choices=("intervals", "peaks", "ppg", "ecg"),
+        choices=("intervals", "peaks", "ppg", "ecg", *more_kinds),
         default="intervals",
         help="what the files hold (default: %(default)s)",
     )

@@ -8,6 +8,7 @@ _REMEDIES = {
     "kind=peaks": "Read beat times with --kind peaks, or give the unit of intervals with --unit.",
     "kind=ppg": "Pass --kind ppg.",
     "kind=ecg": "Pass --kind ecg.",
+    "kind=belt": "Pass --kind belt.",
     "format=beats": "If it lists the times of beats, read it with --format beats.",
     "method=lomb": "--set frequency.method=lomb needs no spline.",
     "kind=signal": "Read it with --kind ppg or --kind ecg.",
@@ -20,6 +21,8 @@ _REMEDIES = {
     "tail": "--set tail=true adds a window that ends where the recording does.",
     "heart_rates": "Give the subject's range, as with --set heart_rates=200,800, or check the "
     "sampling rate.",
+    "breathing_rates": "Give the subject's range, as with --set breathing_rates=20,80, or check "
+    "the sampling rate.",
     "settings": "--clean and --detrend add a step each.",
     "events": "Give such a table with --events.",
     "tz": "Name the time zone of the study with --tz, such as --tz Europe/Amsterdam.",

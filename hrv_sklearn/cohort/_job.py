@@ -239,7 +239,7 @@ class Job:
     def _read(self, source: Source, outcome: Outcome) -> Any:
         assert source.path is not None
         kind = self.plan.kind
-        sensor = kind if kind in ("ecg", "ppg") else None
+        sensor = kind if kind in ("ecg", "ppg", "belt") else None
         request = Request(source.path, sensor=sensor, notes=outcome.notes, **self.read_options)
         series = load_intervals(request) if kind == "intervals" else load_signal(request)
         return np.asarray(series) if kind == "peaks" else series

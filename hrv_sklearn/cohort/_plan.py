@@ -39,7 +39,7 @@ class Plan:
     """How a transformer is run over a cohort."""
 
     kind: str
-    """What the files hold: "intervals", "peaks", "ecg", "ppg", or "signal" for any waveform."""
+    """What the files hold: "intervals", "peaks", "ecg", "ppg", "belt", or any "signal"."""
     column: Hashable
     entry: Any
     """The first transformer that sees the series. Its ``unit`` or ``sampling_rate`` applies."""

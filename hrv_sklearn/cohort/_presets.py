@@ -7,6 +7,7 @@ from typing import Any
 from sklearn.pipeline import FeatureUnion, make_pipeline
 
 from hrv_sklearn import afib, features
+from hrv_sklearn.base.breathing import SOURCES
 from hrv_sklearn.base.columns import declared_columns, select_columns
 from hrv_sklearn.base.features import FeatureTransformer
 from hrv_sklearn.base.waveforms import WaveformInput
@@ -18,7 +19,7 @@ from hrv_sklearn.preprocessing import (
     PeakIntervals,
     PPGIntervals,
 )
-from hrv_sklearn.series.checks import spelling_hint
+from hrv_sklearn.series.checks import check_choice, spelling_hint
 
 DEFAULT_SETS = ("time", "frequency", "nonlinear")
 
@@ -47,6 +48,8 @@ SETS = _find_sets()
 
 def kind_of(step: Any) -> str:
     """What the files must hold for a transformer that sees them first."""
+    if isinstance(step, features.BreathingFeatures):
+        return step.source
     if isinstance(step, WaveformInput):
         return "ecg" if step._kind == ECGIntervals._kind else "ppg"
     return "peaks" if isinstance(step, PeakIntervals) else "intervals"
@@ -57,7 +60,7 @@ def known_columns() -> set[str]:
 
 
 def feature_sets(
-    names: Sequence[str] = DEFAULT_SETS,
+    names: Sequence[str] | None = None,
     *,
     kind: str = "intervals",
     clean: str | None = None,
@@ -73,14 +76,16 @@ def feature_sets(
     chain |= {"clean": IntervalCleaner(clean)} if clean else {}
     chain |= {"detrend": IntervalDetrender()} if detrend else {}
     sets = {name: make() for name, make in SETS.items()}
-    suited = {name: step for name, step in sets.items() if kind_of(step) in ("intervals", kind)}
+    sets["breathing"].set_params(source=kind if kind in SOURCES else "intervals")
+    offered = (kind,) if kind == "belt" else ("intervals", kind)
+    suited = {name: step for name, step in sets.items() if kind_of(step) in offered}
     targets = {key: _set(key, value, chain | suited) for key, value in (settings or {}).items()}
     wanted: dict[str, list[str]] = {}
-    for name in names:
+    for name in names or (["breathing"] if kind == "belt" else DEFAULT_SETS):
         for set_name, columns in _look_up(name, suited if name == "all" else sets, clean).items():
-            if set_name not in suited:
-                needed = kind_of(sets[set_name])
-                cause = f"{name!r} describes {'an ECG' if needed == 'ecg' else 'a PPG'}."
+            if (needed := kind_of(sets[set_name])) not in offered:
+                check_choice("source", needed, SOURCES)
+                cause = f"{name!r} describes {SOURCES[needed]}."
                 raise InputError(cause, f'Pass kind="{needed}".', "kind", needed)
             wanted[set_name] = list(dict.fromkeys([*wanted.get(set_name, ()), *columns]))
     parts = [(name, sets[name].set_params(features=own)) for name, own in wanted.items()]

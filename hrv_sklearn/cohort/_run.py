@@ -30,7 +30,7 @@ from hrv_sklearn.reshape.phases import Cutting
 from hrv_sklearn.series.annotations import Action
 from hrv_sklearn.series.checks import check_choice, check_n_jobs
 
-_KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "signal")
+_KINDS = ("auto", "intervals", "peaks", "ppg", "ecg", "belt", "signal")
 _SHARED_OPTIONS = (
     "format",
     "time",

@@ -74,7 +74,7 @@ def feature_table(
     metadata_id : str, optional
         Its column of ids. By default its index or a column that is named as an id, whichever
         matches most recordings, or else its first column.
-    kind : {"auto", "intervals", "peaks", "ppg", "ecg", "signal"}, default="auto"
+    kind : {"auto", "intervals", "peaks", "ppg", "ecg", "belt", "signal"}, default="auto"
         What the files hold. "auto" goes by the transformer's first step.
     read_options : dict, optional
         Arguments for ``io.read_intervals`` or ``io.read_signal``, such as ``{"channel": "V5"}``.

@@ -8,6 +8,7 @@ from hrv_sklearn.io._errors import OtherKindError, ReadError
 from hrv_sklearn.io._names import (
     Fit,
     Sensor,
+    belt_fit,
     described_sensor,
     find_name,
     fold,
@@ -48,6 +49,8 @@ def choose_channel(
     labels = [channel.label for channel in channels]
     if not channels:
         raise OtherKindError("it holds no waveform.")
+    if _wants_belt(labels, request):
+        return _belt(channels)
     if request.channel is not None:
         return _asked_for(channels, request.channel)
     sensors = [channel.sensor for channel in channels]
@@ -63,6 +66,26 @@ def choose_channel(
     else:
         cause = f"it has several channels: {listed(labels)}."
     raise ReadError(cause, "Choose one with channel=.", "channel")
+
+
+def _wants_belt(labels: Sequence[str], request: Request) -> bool:
+    if request.channel is None:
+        return request.sensor == "belt"
+    return fold(str(request.channel)) == "belt" and "belt" not in map(fold, labels)
+
+
+def _belt(channels: Sequence[Channel]) -> int:
+    """The channel that is most surely of breathing, or the only one if it has no telling name."""
+    labels = [channel.label for channel in channels]
+    fits = [max(map(belt_fit, (channel.label, *channel.aliases))) for channel in channels]
+    best = [at for at, fit in enumerate(fits) if any(fit) and fit == max(fits)]
+    if len(best) > 1:
+        cause = f"{listed(labels, best)} fit a belt equally well."
+        raise ReadError(cause, "Choose one with channel=.", "channel")
+    if not best and (len(channels) > 1 or channels[0].sensor.kind is not None):
+        cause = f"it has no belt by name among {listed(labels)}."
+        raise OtherKindError(cause, "If one of them is, choose it with channel=.", "channel")
+    return best[0] if best else 0
 
 
 def _asked_for(channels: Sequence[Channel], wanted: str | int) -> int:

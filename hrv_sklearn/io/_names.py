@@ -44,6 +44,16 @@ _DERIVED = re.compile(  # These are computed from an ECG or a PPG, and often nam
 _OTHER_SENSOR = re.compile(
     r"acc\w*|gyro?\w*|eda|gsr|temp|temperature|spo2|sao2|mg|dps|e[emo]g\d*|flow|pressure"
 )
+_BREATHING = (  # The surest names come first.
+    re.compile(r"(?:resp|rsp|rip|pzt)(?:\d+[a-z]?)?|respirat\w+|breath\w*|belt|atmung|pneumo\w*"),
+    re.compile(r"thor(?:ax|acic)?|chest|ribcage"),
+    re.compile(r"abd(?:o|omen|ominal)?"),
+    re.compile(r"(?:air)?flow|nasal|cannula|thermistor|co2|capno\w*"),
+)
+_NOT_BREATHING = re.compile(
+    r"\w*rate|rr|b?rpm|bpm|freq\w*|et|tidal|peaks?|markers?|trigger|events?|quality|status|phase"
+    r"|amplitude|blood|acc\w*|e[emo]g\d*|temp\w*|eda|hr|v[1-6]"
+)
 _PHRASE_BREAK = re.compile(
     r"[,;.:()\[\]]| (?:and|at|by|during|for|from|using|with) ", re.IGNORECASE
 )
@@ -157,6 +167,14 @@ def sensor_fit(name: str) -> Sensor:
     if any(map(_PULSE_HINT.fullmatch, words)):
         return Sensor("ppg", Fit.HINT)
     return Sensor(None, Fit.NONE)
+
+
+def belt_fit(name: str) -> tuple[bool, ...]:
+    """How surely a name means a signal of breathing. Of two such tuples, the greater is surer."""
+    words = parse_name(name).words
+    if sensor_of(name) in ("ecg", "ppg") or any(map(_NOT_BREATHING.fullmatch, words)):
+        words = ()
+    return tuple(any(map(pattern.fullmatch, words)) for pattern in _BREATHING)
 
 
 def described_sensor(text: str) -> Sensor:

@@ -129,9 +129,9 @@ def read_signal(
     path : path
         The file. A WFDB record may be given by its name, or by any of its files.
     channel : str or int, optional
-        A label, in any letter case, or a unique part of one; "ecg" or "ppg" for the channel whose
-        name fits that best; or a position among the channels, from 0. By default the only channel,
-        or the only ECG or PPG.
+        A label, in any letter case, or a unique part of one; "ecg", "ppg" or "belt" for the channel
+        whose name fits that best; or a position among the channels, from 0. By default the only
+        channel, or the only ECG or PPG.
     sampling_rate : float, optional
         In Hz, for a file that states neither a rate nor times. A file that does keeps its own.
     format : str, optional

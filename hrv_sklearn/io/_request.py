@@ -34,7 +34,7 @@ class Request:
     tz: Zone = None
     day_first: bool | None = None
     sensor: str | None = None
-    """``"ecg"`` or ``"ppg"``, if the waveform is going to be treated as one."""
+    """``"ecg"``, ``"ppg"`` or ``"belt"``, if the waveform is going to be treated as one."""
     notes: list[Problem] = field(default_factory=list)
     """What the reader has to tell the user about a file that it did read."""
 

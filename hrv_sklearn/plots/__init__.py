@@ -3,6 +3,7 @@
 from hrv_sklearn.plots._afib import afib
 from hrv_sklearn.plots._atrial import atrial
 from hrv_sklearn.plots._beats import beats
+from hrv_sklearn.plots._breathing import breathing
 from hrv_sklearn.plots._dfa import dfa
 from hrv_sklearn.plots._histogram import histogram
 from hrv_sklearn.plots._over_time import over_time
@@ -16,6 +17,7 @@ __all__ = [
     "afib",
     "atrial",
     "beats",
+    "breathing",
     "dfa",
     "histogram",
     "over_time",

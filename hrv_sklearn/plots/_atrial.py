@@ -26,7 +26,7 @@ from hrv_sklearn.core.ecg.ecg_strips import (
     windows,
 )
 from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
-from hrv_sklearn.plots._axes import add_legend, get_axes, write_message
+from hrv_sklearn.plots._axes import add_legend, get_axes, split, write_message
 from hrv_sklearn.series.checks import check_number
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def atrial(
     warn_of_heart_rate("plots.atrial", beats, heart_rates)
 
     ax = get_axes(ax, (11, 3.5))
-    beside = _split(ax)
+    beside = split(ax, _SHARE_OF_BEAT)
     ax.set(xlabel="Time from the R peak (ms)", ylabel="ECG (QRS heights)")
     beside.set(xlabel="Time (s)", yticks=[])
     for strip in cut_strips(recording.waveform, beats, MIN_CONFIDENCE, rate):
@@ -103,18 +103,6 @@ def atrial(
             return ax
     write_message(beside, f"No strip has {FEWEST_BEATS} beats of one shape.")
     return ax
-
-
-def _split(ax: "Axes") -> "Axes":
-    """Narrow the axes, and return new ones in the rest of their place."""
-    if (place := ax.get_subplotspec()) is None:
-        left, bottom, width, height = ax.get_position().bounds
-        own = _SHARE_OF_BEAT * width
-        ax.set_position((left, bottom, 0.9 * own, height))
-        return ax.figure.add_axes((left + own, bottom, width - own, height))
-    halves = place.subgridspec(1, 2, width_ratios=(_SHARE_OF_BEAT, 1 - _SHARE_OF_BEAT), wspace=0.04)
-    ax.set_subplotspec(halves[0])
-    return ax.figure.add_subplot(halves[1])
 
 
 def _draw_beat(

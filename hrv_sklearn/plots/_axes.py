@@ -29,6 +29,18 @@ def get_axes(ax: Axes | None, figsize: tuple[float, float] = (8, 3.5)) -> Axes:
     return ax
 
 
+def split(ax: Axes, share: float) -> Axes:
+    """Narrow the axes to a share of their width, and return new ones in the rest of their place."""
+    if (place := ax.get_subplotspec()) is None:
+        left, bottom, width, height = ax.get_position().bounds
+        own = share * width
+        ax.set_position((left, bottom, 0.9 * own, height))
+        return ax.figure.add_axes((left + own, bottom, width - own, height))
+    halves = place.subgridspec(1, 2, width_ratios=(share, 1 - share), wspace=0.04)
+    ax.set_subplotspec(halves[0])
+    return ax.figure.add_subplot(halves[1])
+
+
 def dot_style(count: int, size: float, alpha: float) -> dict[str, Any]:
     """The dots of a long recording are smaller and fainter, so that their density shows."""
     is_dense = count > MOST_DISTINCT

@@ -51,6 +51,17 @@ def check_positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def check_range(
+    name: str, value: Any, unit: str, lowest: float, highest: float
+) -> tuple[float, float]:
+    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+        raise ValueError(f"{name} must be (low, high) in {unit}; got {value!r}.")
+    low, high = (check_number(f"Each of {name}", end, lowest, highest) for end in value)
+    if low >= high:
+        raise ValueError(f"{name} must rise, as (low, high); got {value!r}.")
+    return low, high
+
+
 def check_integer_range(name: str, value: Any, low: int) -> tuple[int, int]:
     """Return ``value`` as two rising integers, the first at least ``low``."""
     is_pair = isinstance(value, tuple | list | np.ndarray) and len(value) == 2

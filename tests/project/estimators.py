@@ -18,6 +18,8 @@ INTERVAL_FEATURES = [
     hs.IrregularityFeatures,
     hs.FunctionFeatures,
     hs.AFibFeatures,
+    hs.BreathingFeatures,
+    hs.RSAFeatures,
 ]
 PPG_FEATURES = [hs.SDPPGFeatures, hs.DicroticNotchFeatures, hs.PulseQualityFeatures]
 

@@ -98,6 +98,7 @@ CORE = {
     "entropy": {"common"},
     "fractal": {"common", "entropy"},
     "rhythm": {"common", "entropy", "variability"},
+    "respiration": {"common", "spectra"},
     "ecg": {"common"},
     "ppg": {"common", "rhythm"},
 }

@@ -1,0 +1,1 @@
+"""Breathing: its rate, and the sinus arrhythmia that it causes."""
