@@ -53,9 +53,8 @@ def _study(arguments: argparse.Namespace, *, is_review: bool = False) -> tuple[A
     from hrv_sklearn.cohort._presets import feature_sets
     from hrv_sklearn.reshape.phases import Cutting
 
-    names = arguments.features
     transformer = feature_sets(
-        None if names is None else [name.strip().lower() for name in names.strip(" ,").split(",")],
+        [name.strip().lower() for name in arguments.features.strip(" ,").split(",")],
         kind=arguments.kind,
         clean=arguments.clean,
         detrend=arguments.detrend,

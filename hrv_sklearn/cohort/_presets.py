@@ -60,7 +60,7 @@ def known_columns() -> set[str]:
 
 
 def feature_sets(
-    names: Sequence[str] | None = None,
+    names: Sequence[str] = DEFAULT_SETS,
     *,
     kind: str = "intervals",
     clean: str | None = None,
@@ -81,7 +81,7 @@ def feature_sets(
     suited = {name: step for name, step in sets.items() if kind_of(step) in offered}
     targets = {key: _set(key, value, chain | suited) for key, value in (settings or {}).items()}
     wanted: dict[str, list[str]] = {}
-    for name in names or (["breathing"] if kind == "belt" else DEFAULT_SETS):
+    for name in ["breathing"] if kind == "belt" and tuple(names) == DEFAULT_SETS else names:
         for set_name, columns in _look_up(name, suited if name == "all" else sets, clean).items():
             if (needed := kind_of(sets[set_name])) not in offered:
                 check_choice("source", needed, SOURCES)

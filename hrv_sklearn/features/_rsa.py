@@ -4,8 +4,10 @@ import math
 from collections.abc import Hashable, Sequence
 from functools import partial
 
+import numpy as np
+
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
-from hrv_sklearn.base.columns import Measure, Selection, one_column, select_columns
+from hrv_sklearn.base.columns import Column, Measure, select_columns
 from hrv_sklearn.base.features import FeatureTransformer
 from hrv_sklearn.base.findings import Findings
 from hrv_sklearn.base.interval_input import IntervalInput
@@ -14,8 +16,11 @@ from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.respiration.sinus_arrhythmia import EPOCH, porges_grid, porges_rsa
 from hrv_sklearn.core.spectra.resampling import MIN_INTERVALS
 from hrv_sklearn.core.spectra.spectrum import Band, seconds_needed
+from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.features._frequency_domain import FrequencyDomainFeatures
 from hrv_sklearn.series.checks import check_range
+
+_TOO_LOW = "So its RSA is too low, as that of any method which resamples the intervals."
 
 
 @fill_doc(ON_INTERVALS)
@@ -125,32 +130,34 @@ class RSAFeatures(IntervalInput, FeatureTransformer, built_in=True):
     def _terms(self) -> dict[str, str]:
         return {"rsa_porges": "Porges–Bohrer RSA", "rsa_spectral": "spectral RSA"}
 
-    def _measures(self, findings: Findings | None = None) -> list[Measure]:
+    def _measures(self) -> list[Measure]:
         low, high = band = self._band()
-        needs = (
-            f"{MIN_INTERVALS} intervals and {math.ceil(seconds_needed(band))} s without a long gap"
-        )
-        column = partial(one_column, shortest=needs, default=True)
-        spectrum = FrequencyDomainFeatures(
-            bands=[(0, low / 3), (low / 3, low), band], resample_rate=max(4, 4 * high), tail=True
-        )
+        needs = f"{MIN_INTERVALS} intervals and {math.ceil(seconds_needed(band))} s unbroken"
+        edges = f"from {low:g} to {high:g} Hz"
+        declared = {
+            "rsa_porges": (f"Mean log variance {edges}, detrended", "Porges & Bohrer 1990"),
+            "rsa_spectral": (f"Natural logarithm of the power {edges}", "Berntson et al. 1997"),
+        }
         return [
-            column(
-                partial(porges_rsa, band=band),
-                "rsa_porges",
-                "ln ms²",
-                f"Mean log variance from {low:g} to {high:g} Hz, after a moving polynomial",
-                source="Porges & Bohrer 1990",
-            ),
-            column(
-                partial(spectrum._compute, ["hf_log"], findings=findings or Findings()),
-                "rsa_spectral",
-                "ln ms²",
-                f"Natural logarithm of the power from {low:g} to {high:g} Hz",
-                source="Berntson et al. 1997",
-            ),
+            Measure(
+                partial(self._compute, [name], findings=Findings()),
+                [Column(name, "ln ms²", meaning, needs, default=True)],
+                source,
+            )
+            for name, (meaning, source) in declared.items()
         ]
 
     def _compute(self, names: Sequence[str], batch: IntervalBatch, findings: Findings) -> Floats:
-        """The spectrum's doubts, as of pauses that inflate it, are passed on."""
-        return Selection(self._measures(findings), names).compute(batch)
+        """Both columns rest on a spline, so the spectrum's limits and doubts hold for both."""
+        low, high = band = self._band()
+        spectrum = FrequencyDomainFeatures(
+            bands=[(0, low / 3), (low / 3, low), band], resample_rate=max(4, 4 * high), tail=True
+        )
+        columns = {"rsa_spectral": spectrum._compute(["hf_log"], batch, found := Findings())}
+        for row, doubt in found.doubts:
+            is_of_spline = doubt.argument == "method"
+            findings.doubts.append((row, Problem(doubt.cause, _TOO_LOW) if is_of_spline else doubt))
+        if "rsa_porges" in names:
+            is_undefined = np.isnan(columns["rsa_spectral"])
+            columns["rsa_porges"] = np.where(is_undefined, np.nan, porges_rsa(batch, band))
+        return np.hstack([columns[name] for name in names])

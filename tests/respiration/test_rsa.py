@@ -63,7 +63,13 @@ def test_a_long_gap_is_left_out():
 
 def test_too_short_or_constant_is_nan():
     assert np.isnan(rsa(sine_wave(0.26, seconds=15))).all()
-    assert np.isnan(rsa(np.diff(np.arange(200) * 60 / 70))[0])
+    assert np.isnan(rsa(np.diff(np.arange(200) * 60 / 70))).all()
+    assert np.isnan(rsa(np.where(np.arange(375) % 15 < 7, sine_wave(0.26)[:375], np.nan))).all()
+
+
+def test_a_wave_near_half_the_heart_rate_is_in_doubt():
+    with pytest.warns(DataQualityWarning, match="smooths away .* RSA is too low"):
+        rsa(sine_wave(0.28, mean=1500), features=["rsa_porges"])
 
 
 def test_porges_agrees_with_neurokit(physionet):
