@@ -117,7 +117,7 @@ _BREATHING = {
         "The lowest and the highest breaths a minute that the subject can have: try (12, 60) for "
         "children and (20, 80) for infants. Breathing outside them gives NaN and a warning.",
     ),
-    "flip": ('"auto" or bool, default="auto"', "As for ``ECGIntervals`` or ``PPGIntervals``."),
+    "flip": ('"auto" or bool, default="auto"', "Whether an ECG or a PPG is upside down."),
     "heart_rates": (
         "(float, float), default=(25, 250)",
         "The lowest and the highest beats a minute, for finding the beats of an ECG or a PPG.",

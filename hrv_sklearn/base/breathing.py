@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hrv_sklearn.base.findings import Findings
+from hrv_sklearn.base.findings import Doubts, Findings
 from hrv_sklearn.base.interval_input import IntervalInput
 from hrv_sklearn.base.waveforms import Recording, WaveformInput, doubt_heart_rate
 from hrv_sklearn.core.common.batch import FILLED, LEFT_OUT, IntervalBatch
@@ -64,6 +64,9 @@ class SourceInput(IntervalInput, WaveformInput):
     def _pack(self, cells: Sequence[Any]) -> tuple[Any, Problems]:
         batch, problems = self._input._pack(self, cells)
         return batch, problems
+
+    def _doubts(self, batch: Any) -> Doubts:
+        return [] if self.source == "intervals" else super()._doubts(batch)
 
     def _judge_gaps(self, names: Any, batch: Any, table: Any, findings: Findings) -> None:
         if self.source == "intervals":

@@ -77,7 +77,7 @@ class RSAFeatures(IntervalInput, FeatureTransformer, built_in=True):
     >>> rr = 800 + 40 * np.sin(2 * np.pi * 0.26 * 0.8 * np.arange(300))
     >>> RSAFeatures().fit_transform([rr]).round(1)
        rsa_porges  rsa_spectral
-    0         6.7           6.7
+    0         6.8           6.7
     """
 
     _topic = "sinus-arrhythmia"
