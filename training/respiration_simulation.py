@@ -55,7 +55,7 @@ def simulate(rng, source):
         heart_rate = np.clip(subject.rate * rng.uniform(2.1, 5), 50, 210)
     if rng.random() < (0.12 if source == "intervals" else 0.06):
         subject, rate = subject._replace(volume=0 * _TIME, pressure=0 * _TIME), np.nan
-    times, intervals, is_sinus = _beats(rng, subject, 60 / heart_rate, seconds)
+    times, intervals, is_sinus = _beats(rng, subject, 60 / heart_rate, seconds, source)
     series = {"interval": interval_series(intervals)}
     if source != "intervals":
         series |= (_ecg if source == "ecg" else _ppg)(rng, subject, times, intervals)
@@ -167,7 +167,7 @@ def _sinus_intervals(rng, subject, mean):
     return np.diff(times) * rng.normal(1, size * noise, len(times) - 1), times[0]
 
 
-def _beats(rng, subject, mean, seconds):
+def _beats(rng, subject, mean, seconds, source):
     """The beats' times, the intervals (s) that end there, and whether the sinus node sets them."""
     intervals, start = _sinus_intervals(rng, subject, mean)
     kind = rng.choice(
@@ -178,7 +178,9 @@ def _beats(rng, subject, mean, seconds):
         places = np.arange(len(intervals) - 1)
         is_early = places % every == 0 if every else rng.random(len(places)) < rng.uniform(0, 0.12)
         early = places[is_early]
-        shifts = mean * log_uniform(rng, 0.03, 0.4) * rng.normal(1, 0.1, len(early))
+        # In intervals alone, slight trigeminy is the same as a breath in every three beats.
+        least = 0.16 if every and source == "intervals" else 0.03
+        shifts = mean * log_uniform(rng, least, 0.4) * rng.normal(1, 0.1, len(early))
         intervals[early] -= shifts * rng.choice([1, 1, 1, -2])  # An early beat, or a pause.
         intervals[early + 1] += shifts * rng.choice([1, rng.random()])
     elif kind != "sinus":

@@ -108,7 +108,7 @@ def track_of(
     if source == "ecg":
         beats, least = rpeaks.find_rpeaks(waveform, flip, heart_rates).beats, rpeaks.MIN_CONFIDENCE
     else:
-        beats = pulse_beats(waveform, flip, "template", heart_rates)
+        (beats,) = pulse_beats([waveform], flip, "template", heart_rates)
         least = pulse_quality.MIN_CONFIDENCE
     track = beat_track(source, waveform, beats, least, duration)
     return track, doubt_heart_rate(beats, heart_rates)

@@ -42,12 +42,12 @@ WIDEST_RANGE = 20
 SHORTEST = 29.0
 """The seconds that can be judged: half a minute, less what its first and last beat may lack."""
 
-MIN_CHANCE = {"intervals": 0.8, "ecg": 0.75, "ppg": 0.75, "belt": 0.8}
+MIN_CHANCE = {"intervals": 0.8, "ecg": 0.75, "ppg": 0.75, "belt": 0.9}
 """How likely a minute's rate must be to count."""
 
 _FASTEST = 60.0  # breaths a minute, beyond which time is stretched
 _RANGE_MARGIN = 1.08  # A rate at the very end of the range may be measured just outside it.
-_OUTSIDE_ODDS = 0.03  # the factor by which a rate outside the range is less likely
+_FAR, _OUTSIDE_ODDS = 1.25, 0.03  # A rate so far outside the range is so much less likely.
 _LONGEST_HOLE = 10.0  # s: a longer one parts two stretches
 _LONGEST_FLAT = 15.0  # s: a belt that is constant for longer is a dead sensor
 _FEWEST_SAMPLES, _LEAST_KNOWN = 12, 0.6  # beats in a minute, and their share of its time
@@ -155,16 +155,19 @@ def _judge(
         return Minute(start, stop, Verdict.INCOMPLETE)
     low, high = rates[0] / _RANGE_MARGIN, rates[1] * _RANGE_MARGIN
     inputs = describe(track.source, modulation)
-    is_outside = (CANDIDATES * pace < low) | (CANDIDATES * pace > high)
+    # Candidates just outside keep their odds, or a rate there would be drawn into the range.
+    is_outside = (CANDIDATES * pace < low / _FAR) | (CANDIDATES * pace > high * _FAR)
     chances = probabilities(model.log_odds(inputs) + np.log(_OUTSIDE_ODDS) * is_outside)
     rate, chance = likeliest_rate(chances)
     rate, sampled = (
         pace * tuned_rate(track.source, inputs, rate),
         pace * samples_a_minute(modulation),
     )
-    if chance < MIN_CHANCE[track.source]:
-        verdict = Verdict.TOO_FAST if rates[0] >= sampled / 2 else Verdict.UNCLEAR
-    elif rate >= sampled / 2 or _is_alias(track.waveform, start, stop, rate, sampled, high):
+    if rates[0] >= sampled / 2 or _is_alias(track.waveform, start, stop, rate, sampled, high):
+        verdict = Verdict.TOO_FAST
+    elif chance < MIN_CHANCE[track.source]:
+        verdict = Verdict.UNCLEAR
+    elif rate >= sampled / 2:
         verdict = Verdict.TOO_FAST
     else:
         verdict = Verdict.JUDGED if low <= rate <= high else Verdict.OUTSIDE
@@ -179,7 +182,7 @@ def _is_alias(
     The beats alone look the same in both cases. Breathing at ``rate`` would leave its power at
     that rate, and about equally on either side of the heart's.
     """
-    if waveform is None or heart - rate > 1.2 * high:
+    if waveform is None or not rate < heart - rate < 1.2 * high:
         return False
     times, levels = binned(waveform, start, stop, heart / 5)  # 12 to a beat
     even = np.interp(np.arange(start, stop, 5 / heart), times, levels / np.abs(levels).max())
