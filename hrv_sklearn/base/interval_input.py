@@ -23,7 +23,7 @@ GAP_COLUMNS = ("gap_share", "rejected_share", "recording_duration")
 DOUBTFUL_GAP_SHARE = 0.25
 
 _SET_A_LIMIT = (
-    "The results describe only the rest. max_gap_share= sets the share above which a row is NaN, "
+    "The results leave that time out. max_gap_share= sets the share above which a row is NaN, "
     "and 1 accepts any."
 )
 _ALL_GAPS = Problem(

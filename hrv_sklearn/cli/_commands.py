@@ -78,7 +78,7 @@ def _review(arguments: argparse.Namespace) -> int:
         _tell("review", f"Edits are saved in {arguments.edits}. Stop with Ctrl+C. The page is at")
         print(server.address, flush=True)
         server.run(opens_browser=not arguments.no_browser)
-    _tell("stopped", f"To apply the edits, give the command features --edits {arguments.edits}")
+    _tell("stopped", f"To apply the edits again, run features with --edits {arguments.edits}")
     return _features(arguments) if arguments.output or arguments.report or arguments.beats else 0
 
 

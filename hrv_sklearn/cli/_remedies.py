@@ -15,7 +15,7 @@ _REMEDIES = {
     "time=None": "--no-times ignores the time stamps.",
     "clean": "--clean turns such values into gaps.",
     "read_options": "Leave it out, or change --kind.",
-    "max_gap_share": "Its results describe only the rest. --set max_gap_share=0.25 makes such rows "
+    "max_gap_share": "Its results leave that time out. --set max_gap_share=0.25 makes such rows "
     "NaN.",
     "limits": "If the heart did beat at that rate, widen them, as with --set limits=200,2500.",
     "tail": "--set tail=true adds a window that ends where the recording does.",
@@ -41,7 +41,7 @@ _REMEDIES = {
 }
 _WITHOUT_SETTINGS = {  # The command afib has neither --set nor --clean.
     "clean": "Write NaN in the place of such values.",
-    "max_gap_share": "Its results describe only the rest. --min-judged 0.75 withholds them.",
+    "max_gap_share": "Its results leave that time out. --min-judged 0.75 withholds them.",
     "heart_rates": "Check the sampling rate. The detector knows only the rhythms of people.",
 }
 

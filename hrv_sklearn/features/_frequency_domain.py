@@ -187,7 +187,8 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
             f"{n.upper()} {lo:g}–{hi:g} Hz" for n, (lo, hi) in self._bands().items() if n in words
         ]
         which = "bands were" if len(bands) > 1 else "band was"
-        return f"Spectra were estimated by {how}. The {which} {', '.join(bands)}."
+        gaps = "" if self.method == "lomb" else " Gaps of up to 10 s were bridged for this."
+        return f"Spectra were estimated by {how}.{gaps} The {which} {', '.join(bands)}."
 
     def _terms(self) -> dict[str, str]:
         terms = {"total_power": "total power", "lf_hf": "LF/HF"}

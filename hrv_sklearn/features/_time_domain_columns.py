@@ -57,7 +57,7 @@ STATISTICS = [
     ),
 ]
 
-_REJECTED = "Share of the intervals that a cleaner rejected, filled in or not"
+_REJECTED = "Share of the intervals that a cleaner rejected or an edit excluded, filled in or not"
 GAPS = Measure(
     gaps.gap_statistics,
     [

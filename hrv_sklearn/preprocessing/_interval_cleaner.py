@@ -109,8 +109,8 @@ class IntervalCleaner(IntervalFilter, built_in=True):
         rules = {
             "adaptive": [
                 "showed the pattern of early, missed or extra beats, by thresholds that follow "
-                "the subject's own variability (after Lipponen & Tarvainen 2019, sparing sinus "
-                "arrhythmia)"
+                "the subject's own variability (after Lipponen & Tarvainen 2019; the swings of "
+                "deep breathing were kept)"
             ],
             "median": [
                 f"differed by over {100 * self.threshold:g}% from the median of {self.window}"

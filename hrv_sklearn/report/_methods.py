@@ -126,10 +126,10 @@ def _on_tallies(tallies: list[Tally], is_cleaned: bool) -> list[str]:
 
     sentences, clauses = [], []
     if is_cleaned or rejected.any():
-        clauses.append(f"{spread(rejected)} of the intervals were rejected automatically")
+        clauses.append(f"{spread(rejected)} of the intervals were rejected as artefacts or ectopic")
     if edited.any():
         which = f"In {np.count_nonzero(edited)} of the recordings, beats" if is_many else "Beats"
-        sentences.append(f"{which} were corrected by hand before the measures were computed.")
+        sentences.append(f"{which} were edited by hand before the measures were computed.")
         clauses.append(f"{spread(edited)} of the intervals were edited")
     if not np.isnan(gaps).any():
         clauses.append(f"{spread(gaps)} of the time was left in gaps")

@@ -13,7 +13,7 @@ from hrv_sklearn.series.annotations import Action, Annotations, Reason
 from hrv_sklearn.series.types import Signal
 
 _DOUBTFUL_DEVIATION = 0.2  # A used interval this far from its neighbours' median deserves a look.
-_REACH = 0.12  # A beat is looked for within this share of the usual interval around a click.
+_REACH = 0.25  # A beat is looked for within this share of the usual interval around a click.
 _TEMPLATE = np.linspace(-0.15, 0.15, 121)  # The template's times, in usual intervals.
 _TEMPLATE_BEATS = 8  # On either side.
 
@@ -37,12 +37,13 @@ def doubtful_places(whole: Annotations, parts: Sequence[Part]) -> Floats:
 def likely_beat(series: Any, whole: Annotations, removed: Sequence[float], time: float) -> float:
     """A beat that was removed near this time, or else the best match for its neighbours."""
     usual = float(whole.usual(time)) / 1000
+    has_waveform = isinstance(series, Signal) and not np.isnan(usual)
+    if has_waveform:
+        time = _best_match(series, whole.rows["time"][whole.is_used], time, usual)
     if near := [beat for beat in removed if abs(beat - time) <= np.fmin(_REACH * usual, 0.1)]:
         return near[-1]
-    if np.isnan(usual):
+    if has_waveform or np.isnan(usual):
         return time
-    if isinstance(series, Signal):
-        return _best_match(series, whole.rows["time"][whole.is_used], time, usual)
     # Without a waveform, the best guess divides the interval evenly.
     times = whole.rows["time"]
     at = times.searchsorted(time).clip(1, len(times) - 1)
@@ -64,7 +65,7 @@ def _best_match(signal: Signal, beats: Floats, time: float, usual: float) -> flo
     at = beats.searchsorted(time)
     neighbours = beats[max(at - _TEMPLATE_BEATS, 0) : at + _TEMPLATE_BEATS]
     template = np.median([shapes(beat, np.zeros(1))[0] for beat in neighbours], axis=0)
-    shifts = np.linspace(-_REACH, _REACH, 481)
+    shifts = np.linspace(-_REACH, _REACH, 1001)
     candidates = shapes(time, shifts)
     scores = candidates @ template / np.linalg.norm(candidates, axis=1).clip(1e-300)
     return time + usual * float(shifts[scores.argmax()]) if scores.max() > 0 else time

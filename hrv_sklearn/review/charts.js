@@ -125,7 +125,7 @@ function drawRecording({ span, shown, overview, intervals, waveform, phases }) {
   const beats = { x, y, colour: sure.map((isSure) => (isSure ? "#009e73" : "#fff")) };
   charts.waveform.draw({ ...intervals, ...named, line: waveform.line, beats }, waveform.limits);
   charts.waveform.plot.left[0].visible = waveform.hasSignal;
-  charts.waveform.plot.below[0].axis_label = `Time (s)${waveform.clock && `, from ${waveform.clock}`}`;
+  charts.waveform.plot.below[0].axis_label = `Time (s)${waveform.clock && `; this view begins at ${waveform.clock}`}`;
 }
 
 function drawSpectrum({ frequencies, density, bands }) {

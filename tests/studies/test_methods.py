@@ -94,10 +94,10 @@ def test_a_cohort_has_the_shares_that_were_rejected_and_edited():
     edits = {"id": ["a"], "action": ["exclude"], "start": [10], "end": [15]}
     pipeline = make_pipeline(hrv.IntervalCleaner("range"), hrv.TimeDomainFeatures(["sdnn"]))
     assert (
-        "In 1 of the recordings, beats were corrected by hand before the measures were computed. "
+        "In 1 of the recordings, beats were edited by hand before the measures were computed. "
         "Across the 3 recordings, a median of 2% (range 0–10%) of the intervals were rejected "
-        "automatically, 0% (range 0–5%) of the intervals were edited and 5% (range 4.9–21.7%) of "
-        "the time was left in gaps."
+        "as artefacts or ectopic, 0% (range 0–5%) of the intervals were edited and 5% (range "
+        "4.9–21.7%) of the time was left in gaps."
     ) in hrv.feature_table(cohort, pipeline, edits=edits).attrs["methods"]
     assert "edited" not in hrv.feature_table(cohort, pipeline).attrs["methods"]
 

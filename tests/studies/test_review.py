@@ -263,7 +263,8 @@ def test_hours_of_ecg_send_little_and_are_detected_once(data_dir, tmp_path, monk
         beats = get(address, "view", begin=400, end=420)["waveform"]["beats"]["x"]
         monkeypatch.delattr(hrv.ECGIntervals, "_convert")
         assert request(address, "put", edit("remove", beats[5]))[0] == 200
-        assert get(address, "snap", time=beats[9] + 0.04) == pytest.approx(beats[9], abs=0.004)
+        for miss in (0.04, -0.11):
+            assert get(address, "snap", time=beats[9] + miss) == pytest.approx(beats[9], abs=0.004)
         assert get(address, "doubt", time=beats[3], direction=1)["time"] == pytest.approx(beats[4])
         for seconds in (1, 19, 200, 4000, 14_400):
             status, body = request(address, f"view?recording=0&begin=0&end={seconds}")
