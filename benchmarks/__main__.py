@@ -22,7 +22,13 @@ SECTIONS = {
     "Cohorts": ["cohort", "study"],
     "Intervals: cleaning": ["cleaning"],
     "Breathing: accuracy": ["breathing_accuracy"],
-    "Waveforms: accuracy": ["waveform_accuracy", "ppg_intervals", "pulse_shape", "ecg_accuracy"],
+    "Waveforms: accuracy": [
+        "waveform_accuracy",
+        "ppg_intervals",
+        "pulse_shape",
+        "ecg_accuracy",
+        "ecg_waves",
+    ],
 }
 
 

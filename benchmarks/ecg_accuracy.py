@@ -47,7 +47,20 @@ def judge_windows(record, nn):
             yield abs(rmssd(nn.values[start:stop]) - expected) <= max(3, expected / 10)
 
 
-def score_record(record, with_windows):
+def count_rejections(record, nn):
+    """The share rejected between prevailing beats; and the ventricular beats gone, and in all."""
+    marks, symbols = record["beats"], record["symbols"]
+    kinds, counts = np.unique(symbols, return_counts=True)
+    middles = nn.times - np.diff(nn.times, prepend=nn.start) / 2
+    ends = marks.searchsorted(middles).clip(1, len(marks) - 1)
+    is_prevailing, is_kept = symbols == kinds[counts.argmax()], ~np.isnan(nn.values)
+    counted = is_prevailing[ends] & is_prevailing[ends - 1] & (is_kept | nn.rejected)
+    ventricular = np.flatnonzero(symbols == "V")
+    gone = ~np.isin(ventricular, [ends[is_kept], ends[is_kept] - 1])
+    return nn.rejected[counted].mean(), gone.sum(), len(gone)
+
+
+def score_record(record, name):
     signal, rate = record["signal"].astype(float), float(record["rate"])
     options = {"heart_rates": tuple(record["heart_rates"])} if "heart_rates" in record else {}
     step = ECGIntervals(sampling_rate=rate, **options)
@@ -64,7 +77,10 @@ def score_record(record, with_windows):
         lengths = 1000 * np.diff(times, prepend=np.nan)
         row[name] = match_beats(record, times)
         row[f"{name} minutes"] = list(judge_minutes(record, lengths, times))
-    for normal_only in (True, False) if with_windows else ():
+    if name.startswith("mitdb") and not (record["afib"] == 1).any():
+        nn = step.set_params(normal_only=True).fit_transform([signal])["rr"].iat[0]
+        row["rejections"] = count_rejections(record, nn)
+    for normal_only in (True, False) if name in ("mitdb", "qtdb") else ():
         table = step.set_params(normal_only=normal_only).fit_transform([signal])
         nn = IntervalCleaner().fit_transform(table)["rr"].iat[0]
         row[f"windows {normal_only}"] = list(judge_windows(record, nn))
@@ -85,9 +101,7 @@ def run(folders: Sequence[Path] = ()) -> Iterator[Result]:
             mock.patch.object(qrs_detection, "shipped_models", return_value=chosen),
             warnings.catch_warnings(action="ignore"),
         ):
-            rows.append(
-                {"set": name} | score_record(dict(np.load(path)), name in ("mitdb", "qtdb"))
-            )
+            rows.append({"set": name} | score_record(dict(np.load(path)), name))
     table, seen = pd.DataFrame(rows), "by folds" if folders else "seen in training"
     for name in SETS:
         part = table[table["set"] == name]
@@ -103,6 +117,13 @@ def run(folders: Sequence[Path] = ()) -> Iterator[Result]:
         f"{len(ours)} windows, {seen}",
         f"The cleaner alone: {np.mean(plain):.1%}",
         f"{np.mean(ours):.1%}",
+    )
+    shares, gone, ventricular = np.transpose(table["rejections"].dropna().tolist())
+    yield Result(
+        "`normal_only`: a lead's largest loss of prevailing beats; ventricular beats gone",
+        f"{len(shares)} leads of mitdb without AF, {seen}",
+        "",
+        f"{shares.max():.1%}; {gone.sum() / ventricular.sum():.1%}",
     )
 
 

@@ -73,6 +73,7 @@ def _ecg() -> None:
         signals = make_cohort(3, n_beats=60, ecg=True, sampling_rate=rate)["ecg"]
         preprocessing.ECGIntervals(normal_only=True).fit_transform(signals)
         features.AtrialFeatures("all").fit_transform(signals)
+        features.ECGWaveFeatures("all").fit_transform(signals)
 
 
 def _nonlinear() -> None:

@@ -9,9 +9,11 @@ from scipy.signal.windows import tukey
 
 from hrv_sklearn.core.common.waveform import Span, Waveform
 from hrv_sklearn.core.ecg.ecg_lead import RATE, Lead, filter_lead, grid_rate, oversample
-from training import ecg_simulation
+from training import ecg_simulation, ludb
 from training.ecg_simulation import (
     add_bump,
+    add_p_waves,
+    add_pacing,
     log_uniform,
     simulate_ecg,
     simulate_noise,
@@ -20,18 +22,20 @@ from training.ecg_simulation import (
 )
 
 NORMAL, ECTOPIC, UNKNOWN = 0, 1, -1
-_KINDS = dict.fromkeys("NLR", NORMAL) | dict.fromkeys("AaJSVFEejn", ECTOPIC)
+_KINDS = dict.fromkeys("NLR/", NORMAL) | dict.fromkeys("AaJSVFEejn", ECTOPIC)
 _SOURCES = {
-    "mitdb": 0.35,
-    "qtdb": 0.2,
-    "cinc2017": 0.19,
+    "mitdb": 0.32,
+    "qtdb": 0.16,
+    "ludb": 0.11,
+    "cinc2017": 0.15,
     "animals": 0.02,
     "simulated": 0.17,
     "noise": 0.06,
     "misfit": 0.01,
 }
+_GRAFT = -0.14, 0.5  # s from the peak of a ventricular beat that is moved to another strip
 _SPEEDS = 0.4, 0.56, 0.04  # the shares of strips at their own speed, near it, and far slower
-_RHYTHM_SOURCES = {"mitdb": 0.42, "qtdb": 0.35, "animals": 0.03, "simulated": 0.2}
+_RHYTHM_SOURCES = {"mitdb": 0.42, "qtdb": 0.25, "ludb": 0.1, "animals": 0.03, "simulated": 0.2}
 
 
 class Record(NamedTuple):
@@ -74,7 +78,24 @@ def load_records(data):
             found.append(
                 Record(path.stem, np.array(leads), rate, beats, kinds, doubtful, ventricular)
             )
-    return records | {"cinc2017": list(_handheld_records(data))}
+    hospital = list(map(_hospital_record, ludb.load(data)))
+    return records | {"ludb": hospital, "cinc2017": list(_handheld_records(data))}
+
+
+def _hospital_record(patient):
+    """The marked part of a strip of LUDB. Its beats have no kinds, but a wide one stands out."""
+    first, last = ((patient.beats[[0, -1]] + [-0.25, 0.25]) * ludb.RATE).clip(0).astype(int)
+    onsets, offsets = (
+        patient.marks[..., ludb.MARKS.index(f"qrs_{end}")] for end in ("onset", "offset")
+    )
+    widths = np.nanmedian(offsets - onsets, axis=0)
+    is_plain = not any(word in patient.notes for word in ("extrasystole", "fibrillation"))
+    kinds = np.full(len(widths), NORMAL if is_plain else UNKNOWN)
+    if "ventricular extrasystole" in patient.notes:
+        kinds[widths > np.median(widths) + 0.025] = ECTOPIC
+    leads, beats = patient.leads[:, first:last], patient.beats - first / ludb.RATE
+    no_doubt = np.empty((0, 2))
+    return Record(patient.name, leads, ludb.RATE, beats, kinds, no_doubt, beats[kinds == ECTOPIC])
 
 
 def _delay_of_complexes(leads, rate, beats):
@@ -148,8 +169,7 @@ def draw_strips(records, motion, count, seed):
             signal, beats, kinds = simulate_ecg(rng, seconds)
         else:
             signal, rate, beats, kinds = _excerpt(rng, records[source], seconds)
-            if rng.random() < 0.3:
-                _graft_ventricular_beats(rng, records, signal, rate, beats, kinds)
+            beats, kinds = _change_heart(rng, records, signal, rate, beats, kinds, 0.33)
             if rng.random() < 0.3 and len(beats) > 2:
                 signal, beats = _change_rhythm(rng, signal, rate, beats)
             speed = rng.choice([1, log_uniform(rng, 0.7, 1.5), rng.uniform(0.5, 0.7)], p=_SPEEDS)
@@ -168,8 +188,7 @@ def draw_rhythms(records, motion, count, seed):
             signal, beats, kinds = simulate_ecg(rng, seconds)
         else:
             signal, rate, beats, kinds = _excerpt(rng, records[source], seconds)
-            if rng.random() < 0.2:
-                _graft_ventricular_beats(rng, records, signal, rate, beats, kinds)
+            beats, kinds = _change_heart(rng, records, signal, rate, beats, kinds, 0.25)
             speed = log_uniform(rng, 0.8, 1.25)
             rate, beats = rate * speed, beats / speed
         yield _strip(
@@ -191,7 +210,8 @@ def _excerpt(rng, records, seconds):
         if not ((record.doubtful[:, 0] < start + seconds) & (record.doubtful[:, 1] > start)).any():
             break
     first = int(start * record.rate)
-    leads = record.leads[:, first : first + int(seconds * record.rate)].astype(float)
+    two = rng.permutation(len(record.leads))[:2]
+    leads = record.leads[two, first : first + int(seconds * record.rate)].astype(float)
     beats = record.beats - first / record.rate
     inside = (beats > 0) & (beats < leads.shape[1] / record.rate)
     reach = int(0.06 * record.rate)
@@ -211,31 +231,84 @@ def _mix(rng, leads, places):
     return rng.normal(size=len(leads)) if draw < 0.45 else rng.permutation(len(leads)) == 0
 
 
-def _graft_ventricular_beats(rng, records, signal, rate, beats, kinds):
-    """Replace some beats, in place, with another person's ventricular one, or a simulated one."""
-    delays = np.arange(-0.14, 0.5, 1 / rate)
-    if rng.random() < 0.7:
-        donors = [one for one in records["mitdb"] + records["qtdb"] if len(one.ventricular) > 2]
+def _change_heart(rng, records, signal, rate, beats, kinds, graft_chance):
+    """Give some strips, in place, what few recordings have. Returns their beats and kinds."""
+    draw = rng.random()
+    if draw < 0.05:  # Every beat is wide, as in bundle-branch block.
+        graft = _ventricular_beat(rng, records, rate)
+        for at in beats[kinds != ECTOPIC]:
+            _erase_beat(signal, rate, at, beats)
+        for at in beats[kinds != ECTOPIC]:
+            _add_beat(signal, rate, at, graft * rng.normal(1, 0.04))
+    elif draw < 0.12 and len(beats) > 3 and np.diff(beats).min() > 0.5:  # Second-degree block.
+        period = rng.choice([2, 2, 2, 3, 5])
+        is_blocked = np.arange(len(beats)) % period == rng.integers(period)
+        for at in beats[is_blocked]:
+            _erase_beat(signal, rate, at, beats)
+        add_p_waves(rng, signal, rate, beats[kinds != ECTOPIC])
+        beats, kinds = beats[~is_blocked], kinds[~is_blocked]
+    if rng.random() < (0.4 if draw < 0.05 else 0.05):
+        add_pacing(rng, signal, rate, beats[kinds != ECTOPIC])
+    if rng.random() < graft_chance:
+        graft = _ventricular_beat(rng, records, rate) * log_uniform(rng, 0.5, 3)
+        change = _interpolate_beats if rng.random() < 0.3 else _replace_beats
+        return change(rng, signal, rate, beats, kinds, graft)
+    return beats, kinds
+
+
+def _ventricular_beat(rng, records, rate):
+    """Another person's, or a simulated one: with a height of 1, at the delays of ``_GRAFT``."""
+    delays = np.arange(*_GRAFT, 1 / rate)
+    if rng.random() < 0.75:
+        pool = records["mitdb"] + records["qtdb"] + records["ludb"]
+        donors = [one for one in pool if len(one.ventricular) > (len(one.beats) > 100) * 2]
         donor = donors[rng.integers(len(donors))]
         times = rng.choice(donor.ventricular) + delays / log_uniform(rng, 0.85, 1.5)
         places = (times * donor.rate).astype(int)
-        graft = rng.normal(size=2) @ donor.leads.take(places, axis=1, mode="clip")
+        graft = rng.normal(size=len(donor.leads)) @ donor.leads.take(places, axis=1, mode="clip")
     else:
         graft = np.zeros(len(delays))
         for delay, width, height in ventricular_waves(rng):
             add_bump(graft, rate, delay - delays[0], width, height)
     graft = (graft - np.linspace(graft[0], graft[-1], len(graft))) * tukey(len(graft), 0.2)
-    graft *= log_uniform(rng, 0.5, 3) / np.ptp(graft)
+    return graft / np.ptp(graft)
 
+
+def _replace_beats(rng, signal, rate, beats, kinds, graft):
+    """Premature beats, each of which hides the next normal one."""
     share, coupling = rng.choice([0.08, 0.2, 0.6]), rng.uniform(0.55, 1)
     for k in range(1, len(beats) - 1):
-        before, after = np.diff(beats[k - 1 : k + 2])
+        before, after = beats[k] - beats[k - 1], beats[k + 1] - beats[k]
         if rng.random() < share and min(before, after) > 0.5 and kinds[k - 1] != ECTOPIC:
-            first, last = int((beats[k] - 0.09) * rate), int((beats[k] + 0.42) * rate)
-            signal[first:last] = np.linspace(signal[first], signal[last], last - first)
+            _erase_beat(signal, rate, beats[k], beats)
             beats[k], kinds[k] = beats[k - 1] + max(coupling * before, 0.36), ECTOPIC
-            first = int((beats[k] + delays[0]) * rate)
-            signal[first : first + len(graft)] += graft
+            _add_beat(signal, rate, beats[k], graft)
+    return beats, kinds
+
+
+def _interpolate_beats(rng, signal, rate, beats, kinds, graft):
+    """Premature beats between two normal ones, with no pause."""
+    coupling, share = rng.uniform(0.36, 0.55), rng.choice([0.1, 0.2, 0.5])
+    has_room = (np.diff(beats) > coupling + 0.34) & (kinds[:-1] != ECTOPIC) & (kinds[1:] != ECTOPIC)
+    after = np.flatnonzero(has_room & (rng.random(len(has_room)) < share))
+    times = beats[after] + rng.normal(coupling, 0.01, len(after))
+    for at in times:
+        _add_beat(signal, rate, at, graft * rng.normal(1, 0.08))
+    return np.insert(beats, after + 1, times), np.insert(kinds, after + 1, ECTOPIC)
+
+
+def _erase_beat(signal, rate, at, beats):
+    """Replace its QRS and its T wave with a straight line."""
+    end = np.min(beats[beats > at] - 0.09, initial=at + 0.42)
+    part = signal[max(int((at - 0.09) * rate), 0) : int(end * rate)]
+    if len(part):
+        part[:] = np.linspace(part[0], part[-1], len(part))
+
+
+def _add_beat(signal, rate, at, graft):
+    first = int((at + _GRAFT[0]) * rate)
+    part = signal[max(first, 0) : first + len(graft)]
+    part += graft[max(-first, 0) :][: len(part)]
 
 
 def _change_rhythm(rng, signal, rate, beats):

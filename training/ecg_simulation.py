@@ -1,5 +1,8 @@
 """Simulated ECGs and faults, for what the real recordings have too little of."""
 
+import functools
+
+import numba
 import numpy as np
 from scipy.signal import butter, lfilter
 
@@ -10,26 +13,37 @@ def log_uniform(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
+@numba.njit("void(f8[:], f8, f8, f8, f8)")
 def add_bump(signal, rate, at, width, height):
-    first = max(int((at - 4 * width) * rate), 0)
-    time = np.arange(first, min(int((at + 4 * width) * rate) + 2, len(signal))) / rate
-    signal[first : first + len(time)] += height * np.exp(-0.5 * ((time - at) / width) ** 2)
+    stop = min(int((at + 4 * width) * rate) + 2, len(signal))
+    for i in range(max(int((at - 4 * width) * rate), 0), stop):
+        signal[i] += height * np.exp(-0.5 * ((i / rate - at) / width) ** 2)
+
+
+def butterworth(order, hertz, kind, rate):
+    """A filter whose corners are rounded by up to 5%, since designing one takes long."""
+    return _butterworth(order, tuple(np.log(2 * np.atleast_1d(hertz) / rate).round(1)), kind)
+
+
+@functools.cache
+def _butterworth(order, log_corners, kind):
+    return butter(order, np.exp(log_corners).clip(max=0.96).squeeze(), kind)
 
 
 def simulate_ecg(rng, seconds):
     """Samples at ``RATE``, the beats, and whether each is ectopic."""
     usual = 60 / (log_uniform(rng, 24, 220) if rng.random() < 0.95 else rng.uniform(200, 360))
-    rhythm = rng.choice(["sinus", "fibrillation", "block", "paced"], p=[0.62, 0.18, 0.08, 0.12])
+    rhythm = rng.choice(["sinus", "fibrillation", "block", "paced"], p=[0.56, 0.16, 0.16, 0.12])
+    if rhythm == "block":
+        usual = rng.uniform(0.8, 2.4)
     beats, kinds = _rhythm(rng, seconds, usual, rhythm)
     is_wide = usual > 0.4 and (rhythm == "paced" or rng.random() < 0.15)
     shapes = {"N": _complex(rng, usual, is_wide), "V": ventricular_waves(rng)}
     if usual > 0.6 and rng.random() < 0.13:
         shapes["N"] = _broad_complex(rng, usual)
     shapes["A"], size = shapes["N"], log_uniform(rng, 0.35, 5)
-    p_wave = rng.uniform(0.12, 0.22) * min(usual / 0.7, 1.1), rng.uniform(0.015, 0.03)
-    p_height = rng.choice([1, 1, 1, -1, 0]) * log_uniform(rng, 0.03, 0.55)
-    spikes = [-rng.uniform(0.03, 0.08), -rng.uniform(0.2, 0.3)][: rng.integers(1, 3)]
-    spike = rng.uniform(0.002, 0.004), rng.choice([-1, 1]) * log_uniform(rng, 0.2, 2)
+    p_delay = rng.uniform(0.12, 0.22) * min(usual / 0.7, 1.1)
+    p_waves = draw_p_waves(rng, 0.03, 0.55)
     breath, depth = rng.uniform(0.6, 2.5), rng.uniform(0, 0.25)
 
     signal = np.zeros(int(seconds * RATE))
@@ -39,19 +53,68 @@ def simulate_ecg(rng, seconds):
             add_bump(signal, RATE, at + delay, width, gain * height)
         if kind != "V" and rhythm in ("sinus", "paced"):
             turn = 1 if kind == "N" else rng.uniform(-1, 1)
-            add_bump(signal, RATE, at - p_wave[0], p_wave[1], turn * p_height)
-        for delay in spikes if kind != "V" and rhythm == "paced" else []:
-            add_bump(signal, RATE, at + delay, *spike)
-    if rhythm == "block":  # The atria beat on by themselves.
-        for at in np.arange(rng.random(), seconds, rng.uniform(0.55, 1)):
-            add_bump(signal, RATE, at, p_wave[1], p_height)
+            for delay, width, height in p_waves:
+                add_bump(signal, RATE, at - p_delay + delay, width, turn * height)
+    if rhythm == "paced":
+        add_pacing(rng, signal, RATE, beats[kinds != "V"])
+    if rhythm == "block":
+        add_p_waves(rng, signal, RATE, _blocked_atria(rng, beats[kinds == "N"], usual))
     if rhythm == "fibrillation":
-        pace = rng.uniform(4, 8) + rng.uniform(0, 1.5) * coloured(rng, len(signal), RATE, 0.1, 2)
-        phase = 2 * np.pi * np.cumsum(pace) / RATE
-        signal += log_uniform(rng, 0.01, 0.18) * (np.sin(phase) + np.sin(2 * phase) / 3)
+        signal += log_uniform(rng, 0.01, 0.18) * fibrillatory_waves(rng, len(signal), RATE)
     signal += rng.normal(0, log_uniform(rng, 1e-4, 0.04), len(signal))
     inside = (beats > 0) & (beats < seconds)
     return signal, beats[inside], kinds[inside] != "N"
+
+
+def draw_p_waves(rng, lowest, highest):
+    """The one or two lobes of a P wave, as (delay, width, height)."""
+    width = rng.uniform(0.012, 0.03)
+    height = rng.choice([1, 1, 1, -1]) * log_uniform(rng, lowest, highest)
+    second = 2.2 * width, width, height * rng.uniform(-1, 0.7)
+    return [(0, width, height), second][: 1 + (rng.random() < 0.3)]
+
+
+def add_p_waves(rng, signal, rate, beats):
+    """Add P waves that may rival the QRS, each where it would be conducted to one of the beats."""
+    p_delay, lobes = log_uniform(rng, 0.12, 0.34), draw_p_waves(rng, 0.15, 1.1)
+    for at in beats:
+        for delay, width, height in lobes:
+            add_bump(signal, rate, at - p_delay + delay, width, height)
+
+
+def _blocked_atria(rng, beats, usual):
+    """When the atria beat: two or three times to each beat, or at a pace of their own."""
+    if rng.random() < 0.35:
+        return np.arange(rng.random(), beats[-1], rng.uniform(0.55, 1))
+    places = np.arange(0, len(beats) - 1, 1 / (3 if usual > 1.6 and rng.random() < 0.3 else 2))
+    # The cycle that holds a QRS is often a little shorter.
+    places -= (places % 1 > 0.1) * rng.choice([0, rng.uniform(0, 0.04)])
+    return np.interp(places, np.arange(len(beats)), beats)
+
+
+def add_pacing(rng, signal, rate, beats):
+    """Add a pacemaker's spikes for the ventricles, the atria or both, and some that fail."""
+    delays = rng.uniform(0.03, 0.09), rng.uniform(0.17, 0.32)
+    for delay in rng.permutation(delays)[: rng.integers(1, 3)]:
+        time = np.arange(-0.015, 0.1, 1 / rate)
+        spike = np.exp(-0.5 * (time / log_uniform(rng, 0.0015, 0.004)) ** 2)
+        tail = rng.choice([0, rng.uniform(-0.3, 0.8)]) * np.exp(
+            -time / log_uniform(rng, 0.005, 0.03)
+        )
+        spike = np.where(time > 0, spike + (1 - spike) * tail, spike)
+        spike *= rng.choice([-1, 1]) * log_uniform(rng, 0.2, 4)
+        times = beats[rng.random(len(beats)) < rng.choice([1, 1, 0.7])] - delay
+        failed = rng.uniform(0, len(signal) / rate, rng.choice([0, 0, 0, 3]))
+        spread = rng.choice([0.03, 0.35])  # A spike is too short for every sample to catch its top.
+        for first in ((np.append(times, failed) + time[0]) * rate).astype(int):
+            if 0 <= first <= len(signal) - len(spike):
+                signal[first : first + len(spike)] += spike * rng.lognormal(0, spread)
+
+
+def fibrillatory_waves(rng, count, rate):
+    pace = rng.uniform(4, 8) + rng.uniform(0, 1.5) * coloured(rng, count, rate, 0.1, 2)
+    phase = 2 * np.pi * np.cumsum(pace) / rate
+    return np.sin(phase) + np.sin(2 * phase) / 3
 
 
 def _rhythm(rng, seconds, usual, rhythm):
@@ -62,6 +125,9 @@ def _rhythm(rng, seconds, usual, rhythm):
     jitter = rng.uniform(0.12, 0.3) if rhythm == "fibrillation" else log_uniform(rng, 0.004, 0.04)
     depth = log_uniform(rng, 0.3, 3)  # Deep breaths change the rate at once, not along a sine.
     pauses = rng.choice([0.005, 0.005, 0.12])
+    is_interpolated = origin == "V" and usual > 0.75 and rng.random() < 0.25
+    if is_interpolated:  # The next normal beat comes on time, or only a little late.
+        coupling, runs = rng.uniform(0.36, min(usual - 0.36, 0.65)) / min(usual, 1), 0
     beats, kinds = [-2 * rng.random() - 0.5], ["N"]
     while beats[-1] < seconds + 0.5:
         swing = np.tanh(depth * np.sin(breath * beats[-1])) / np.tanh(depth)
@@ -69,6 +135,8 @@ def _rhythm(rng, seconds, usual, rhythm):
         is_early = rng.random() < (early if kinds[-1] == "N" else runs)
         if is_early:
             step = max(coupling * min(usual, 1) * rng.normal(1, 0.03), 0.3)
+        elif kinds[-1] != "N" and is_interpolated:
+            step = max(step - (beats[-1] - beats[-2]), 0.34) + rng.exponential(0.02)
         elif kinds[-1] != "N" and rhythm != "fibrillation":
             step *= 2 - coupling if origin == "V" else rng.uniform(1, 1.25)
         elif rng.random() < pauses:
@@ -122,7 +190,7 @@ def ventricular_waves(rng):
 
 def coloured(rng, count, rate, low, high):
     """Noise with an SD of 1, mostly between two frequencies."""
-    band = butter(rng.integers(1, 3), (low, min(high, 0.48 * rate)), "band", fs=rate)
+    band = butterworth(rng.integers(1, 3), (low, min(high, 0.48 * rate)), "band", rate)
     noise = lfilter(*band, rng.normal(size=count + 200))[200:]
     return noise / noise.std()
 
@@ -134,10 +202,10 @@ def simulate_noise(rng, count, rate, motion):
     """
     time, noise = np.arange(count) / rate, np.zeros(count)
     kinds = {
-        "motion": 7,
+        "motion": 8,
         "muscle": 3,
         "band": 3,
-        "jolts": 4,
+        "jolts": 6,
         "steps": 2,
         "spikes": 1,
         "hum": 1,
@@ -200,9 +268,10 @@ def spoil(rng, signal, rate, motion):
             noise *= np.clip(inside / rng.uniform(0.02, 1), 0, 1) * log_uniform(rng, 1, 5)
         signal = signal + noise
     if rng.random() < 0.2:
-        signal = lfilter(*butter(1, log_uniform(rng, 0.5, 10), "high", fs=rate), signal - signal[0])
+        high_pass = butterworth(1, log_uniform(rng, 0.5, 10), "high", rate)
+        signal = lfilter(*high_pass, signal - signal[0])
     if rng.random() < 0.15:  # Forwards and backwards, so that the beats stay in place.
-        low_pass = butter(2, rng.uniform(16, 45), fs=rate)
+        low_pass = butterworth(2, rng.uniform(16, 45), "low", rate)
         signal = lfilter(*low_pass, lfilter(*low_pass, signal)[::-1])[::-1]
     if rng.random() < 0.08:
         signal = np.clip(signal, *np.quantile(signal, [rng.uniform(0, 0.04), rng.uniform(0.96, 1)]))

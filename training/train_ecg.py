@@ -1,34 +1,31 @@
 """Train the ECG detector's models: python -m training.train_ecg DATA [--fold N] [--to FOLDER].
 
-DATA holds ``ecg`` and ``cinc2017``. With ``--fold``, that fold's records are left out, and the
-models serve to score them (benchmarks/ecg_accuracy.py). Every random number is seeded.
+DATA holds ``ecg``, ``ludb`` and ``cinc2017``. With ``--fold``, that fold's records are left out,
+and the models serve to score them (benchmarks/ecg_accuracy.py). Every random number is seeded.
 """
 
 import argparse
-import warnings
+import functools
 from pathlib import Path
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPClassifier
 from threadpoolctl import threadpool_limits
 
-from hrv_sklearn.core.common.learned import format_model, parse_model
+from hrv_sklearn.core.common.learned import Networks, format_model, parse_model
 from hrv_sklearn.core.ecg import qrs_detection as detection
-from hrv_sklearn.core.ecg.qrs_candidates import describe_shapes, find_crests
+from hrv_sklearn.core.ecg.qrs_ectopy import describe_ectopy
 from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE
-from training import ecg_examples
+from training import ecg_examples, ludb
 from training.ecg_examples import ECTOPIC, UNKNOWN
-from training.export_model import network_entries
+from training.fit_network import fit_network
 
 FOLDS = 2
-STRIPS = 12_000
+STRIPS, RHYTHMS_PER_STRIP = 40_000, 0.1
 ABOUT = (
     "Log-odds of the ECG detector's stage '{}'. Made by training/train_ecg.py from the MIT-BIH "
-    "Arrhythmia, Noise Stress Test and QT databases, PhysioZoo and the CinC 2017 challenge "
+    "Arrhythmia, Noise Stress Test and QT databases, LUDB, PhysioZoo and the CinC 2017 challenge "
     "(all PhysioNet, ODC-By 1.0), and from simulations."
 )
-SCHEDULE = ((3e-3, 4), (1e-3, 2), (2e-4, 1))  # Adam's step, and for how many epochs
 
 # In points of 8 ms. An example between the two limits of a pair is left out as unclear.
 SAME_COMPLEX = 14
@@ -62,58 +59,38 @@ def label_intervals(strip, timing):
     return np.where(timing.has_slipped, UNKNOWN, labels)
 
 
-def shape_examples(strip, models):
-    crests, inputs = describe_shapes(strip.lead, find_crests(strip.lead.envelope))
-    return inputs, label_crests(strip, crests)
+def examples(name, strip, models):
+    """The inputs and the labels that a strip gives to the model of this name."""
+    found = detection.find_beats(strip.lead, 0.0, models)
+    if name.startswith("ectopy"):
+        return ectopy_examples(name, strip, found, models)
+    inputs = getattr(found, f"{name}_inputs")
+    if name == "interval":
+        return inputs, label_intervals(strip, found.timing)
+    return inputs, label_crests(strip, found.crests if name == "shape" else found.candidates)
 
 
-def context_examples(strip, models):
-    found = detection.find_candidates(strip.lead, models)
-    return detection.context_inputs(strip.lead, found), label_crests(strip, found.crests)
-
-
-def review_examples(strip, models):
-    found = detection.find_candidates(strip.lead, models)
-    return detection.review_inputs(strip.lead, found, models), label_crests(strip, found.crests)
-
-
-def interval_examples(strip, models):
-    timing, inputs = detection.find_beats(strip.lead, 0.0, models)
-    return inputs, label_intervals(strip, timing)
-
-
-def ectopy_examples(strip, models):
-    timing, inputs = detection.find_beats(strip.lead, 0.0, models)
-    if min(len(timing.points), len(strip.beats)) < 2:
+def ectopy_examples(name, strip, found, models):
+    points, is_sure = found.timing.points, found.confidence >= MIN_CONFIDENCE
+    if min(len(points), len(strip.beats)) < 2:
         return None
-    is_sure = detection.interval_confidence(timing, inputs, models) >= MIN_CONFIDENCE
-    distances = abs(timing.points[:, None] - strip.beats)
+    distances = abs(points[:, None] - strip.beats)
     matters = (distances.min(axis=1) <= SAME_COMPLEX) & np.convolve(is_sure, [True, True])
     labels = np.where(matters, strip.kinds[distances.argmin(axis=1)], UNKNOWN)
-    return detection.ectopy_inputs(strip.lead, timing.points, is_sure, models), labels
+    if name == "ectopy":
+        return describe_ectopy(strip.lead, points, is_sure, None), labels
+    return detection.ectopy_review_inputs(strip.lead, points, is_sure, models), labels
 
 
-# For each model: its examples, its strips and how many (as a share of STRIPS), its hidden layers,
-# and its L2 penalty. Each sees new strips, on which the models before it err as they will in use.
+# For each model: how its strips are drawn, its hidden layers, its epochs and its weight decay.
 STAGES = {
-    "shape": (shape_examples, ecg_examples.draw_strips, 3, (128, 40), 1e-3),
-    "context": (context_examples, ecg_examples.draw_strips, 2, (96, 32), 1e-3),
-    "review": (review_examples, ecg_examples.draw_strips, 1.5, (64, 32), 1e-3),
-    "interval": (interval_examples, ecg_examples.draw_strips, 1.5, (48, 16), 1e-2),
-    "ectopy": (ectopy_examples, ecg_examples.draw_rhythms, 0.35, (32, 16), 5e-2),
-    "ectopy-review": (ectopy_examples, ecg_examples.draw_rhythms, 0.35, (32, 16), 5e-2),
+    "shape": (ecg_examples.draw_strips, (128, 48), 8, 0.02),
+    "context": (ecg_examples.draw_strips, (96, 32), 8, 0.02),
+    "review": (ecg_examples.draw_strips, (64, 32), 6, 0.02),
+    "interval": (ecg_examples.draw_strips, (48, 16), 10, 0.05),
+    "ectopy": (ecg_examples.draw_rhythms, (32, 16), 12, 0.2),
+    "ectopy_review": (ecg_examples.draw_rhythms, (32, 16), 12, 0.2),
 }
-
-
-def fit_network(examples, layers, penalty):
-    known = ((rows[labels != UNKNOWN], labels[labels != UNKNOWN]) for rows, labels in examples)
-    X, y = map(np.concatenate, zip(*known, strict=True))
-    network = MLPClassifier(layers, alpha=penalty, batch_size=512, random_state=0, warm_start=True)
-    for step, epochs in SCHEDULE:
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            network.set_params(learning_rate_init=step, max_iter=epochs).fit(X, y)
-    print(f"{len(y):,} examples, loss {network.loss_:.4f}", flush=True)
-    return network
 
 
 def fold_of_records(data):
@@ -122,12 +99,17 @@ def fold_of_records(data):
     for source in ("mitdb", "qtdb", "animals"):
         paths = sorted((data / "ecg" / source).glob("*.npz"))
         folds |= {path.stem: number % FOLDS for number, path in enumerate(paths)}
+    folds |= {name: number % FOLDS for number, name in enumerate(ludb.names(data))}
     return folds | {path.stem: folds["118"] for path in (data / "ecg" / "nstdb").glob("*.npz")}
 
 
 def read_models(folder, names=STAGES):
-    texts = {name: (folder / detection.MODEL_FILE.format(name)).read_bytes() for name in names}
-    return {name: parse_model(texts[name], detection.MODEL_INPUTS[name])[0] for name in names}
+    """The named models. A network that always says no stands in for each of the others."""
+    models = dict.fromkeys(STAGES, Networks([[[[0]], [[0], [0]], [[0], [-10]]]]))
+    for name in names:
+        text = (folder / detection.model_file(name)).read_text("utf-8")
+        models[name] = parse_model(text, detection.MODEL_INPUTS[name])[0]
+    return detection.Models(**{name: model.padded[0] for name, model in models.items()})
 
 
 def train(data, folder, fold=None, strips=STRIPS, first="shape"):
@@ -137,15 +119,22 @@ def train(data, folder, fold=None, strips=STRIPS, first="shape"):
         source: [one for one in found if fold is None or folds.get(one.name) != fold]
         for source, found in ecg_examples.load_records(data).items()
     }
+
+    @functools.lru_cache(maxsize=1)
+    def drawn_by(draw):
+        share = RHYTHMS_PER_STRIP if draw is ecg_examples.draw_rhythms else 1
+        return list(draw(records, motion, int(share * strips), seed=0))
+
     names = list(STAGES)
-    for seed, name in list(enumerate(names))[names.index(first) :]:
-        describe, draw, share, layers, penalty = STAGES[name]
-        models = read_models(folder, names[:seed])
-        drawn = draw(records, motion, int(share * strips), seed)
-        examples = filter(None, (describe(strip, models) for strip in drawn))
-        entries = network_entries([fit_network(examples, layers, penalty)])
+    for name in names[names.index(first) :]:
+        (draw, *settings), models = STAGES[name], read_models(folder, names[: names.index(name)])
+        tables = filter(None, (examples(name, strip, models) for strip in drawn_by(draw)))
+        known = ((rows[labels != UNKNOWN], labels[labels != UNKNOWN]) for rows, labels in tables)
+        X, y = map(np.concatenate, zip(*known, strict=True))
+        print(f"{name}: {len(y):,} examples", flush=True)
+        entries = {"networks": [fit_network(X, y, *settings)]}
         text = format_model(ABOUT.format(name), detection.MODEL_INPUTS[name], entries)
-        (folder / detection.MODEL_FILE.format(name)).write_text(text, encoding="utf-8")
+        (folder / detection.model_file(name)).write_text(text, encoding="utf-8")
 
 
 def main():

@@ -11,7 +11,7 @@ from sklearn.neural_network import MLPClassifier
 
 from hrv_sklearn.base.estimator import StoredEstimator
 from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.core.common.learned import Layers, Networks
+from hrv_sklearn.core.common.learned import ModelInputs, Networks
 
 _BATCH = 512
 _BATCHES_PER_ROUND = 50
@@ -48,7 +48,9 @@ class BeatNetwork(ClassifierMixin, StoredEstimator):
         self.networks_ = [self._train(X, y, rng) for _ in range(self.n_networks)]
         return self
 
-    def _train(self, X: NDArray[np.float32], y: NDArray[Any], rng: np.random.Generator) -> Layers:
+    def _train(
+        self, X: NDArray[np.float32], y: NDArray[Any], rng: np.random.Generator
+    ) -> list[ModelInputs]:
         network = MLPClassifier(
             self.hidden_layer_sizes,
             alpha=self.alpha,

@@ -14,6 +14,7 @@ from hrv_sklearn.core.common.waveform import Beats, Waveform
 from hrv_sklearn.exceptions import DataQualityWarning, InputError, Problem
 from hrv_sklearn.inputs.recordings import Problems, Recordings
 from hrv_sklearn.inputs.signals import as_signal, check_rate_or_time, check_timing, timed_cells
+from hrv_sklearn.series.cells import is_sequence
 from hrv_sklearn.series.checks import check_positive, check_range
 from hrv_sklearn.series.clock import spread_ties
 from hrv_sklearn.series.spans import seconds_left_out
@@ -23,6 +24,7 @@ _LOWEST_RATES = {"a PPG": 10.0, "an ECG": 50.0, "a belt": 2.0}
 _HIGHEST_RATE = 50_000.0
 _HEART_RATES = (5, 1500)  # a minute: from a diving whale to a shrew
 _LONGEST_JUMP = 7 * 86_400.0  # s
+_FEWEST_ROWS_OF_SAMPLES = 500
 _IN_SECONDS = "Time stamps must be in seconds: divide those in ms by 1000."
 
 
@@ -95,6 +97,7 @@ class WaveformInput:
         check_flip(self.flip)
 
     def _cells(self, recordings: Recordings) -> list[Any]:
+        _refuse_samples_in_rows(recordings.cells, self.sampling_rate)
         return timed_cells(recordings, self.sampling_rate, self.time)
 
     def _pack(self, cells: Sequence[Any]) -> tuple[Any, Problems]:
@@ -109,6 +112,20 @@ class WaveformInput:
 
     def _doubts(self, recordings: list[Recording]) -> Doubts:
         return [(row, own.doubt) for row, own in enumerate(recordings) if own.doubt]
+
+
+def _refuse_samples_in_rows(cells: Sequence[Any], rate: float | str | None) -> None:
+    """Many rows of under a second each are the samples of one recording of several channels."""
+    if rate is None or isinstance(rate, str) or len(cells) < _FEWEST_ROWS_OF_SAMPLES:
+        return
+    if all(isinstance(cell, np.ndarray | list) and is_sequence(cell) for cell in cells):
+        width = max(map(len, cells))
+        if 0 < width < min(rate, len(cells) / 4):
+            raise InputError(
+                f"X has {len(cells)} rows of {width} samples, like one recording with a column for "
+                "each lead or channel. Each row must be a whole recording.",
+                "Pass X.T for a row for each lead, or [X[:, 0]] for the first lead alone.",
+            )
 
 
 def check_flip(flip: Any) -> None:

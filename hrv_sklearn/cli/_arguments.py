@@ -162,7 +162,7 @@ def _add_study_arguments(parser: argparse.ArgumentParser) -> None:
         default="time,frequency,nonlinear",
         help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
         "frequency, nonlinear, irregularity, afib, breathing, rsa, and for a PPG sdppg, notch, "
-        "quality, for an ECG atrial (default: %(default)s; for a belt breathing)",
+        "quality, for an ECG atrial, waves (default: %(default)s; for a belt breathing)",
     )
     option(
         "--clean",

@@ -29,6 +29,7 @@ _SHORT_NAMES = {
     "frequencydomain": "frequency",
     "dicroticnotch": "notch",
     "pulsequality": "quality",
+    "ecgwave": "waves",
 }
 
 

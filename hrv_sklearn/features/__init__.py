@@ -3,6 +3,7 @@
 from hrv_sklearn.features._atrial import AtrialFeatures
 from hrv_sklearn.features._breathing import BreathingFeatures
 from hrv_sklearn.features._dicrotic_notch import DicroticNotchFeatures
+from hrv_sklearn.features._ecg_waves import ECGWaveFeatures
 from hrv_sklearn.features._frequency_domain import FrequencyDomainFeatures
 from hrv_sklearn.features._function import FunctionFeatures
 from hrv_sklearn.features._irregularity import IrregularityFeatures
@@ -16,6 +17,7 @@ __all__ = [
     "AtrialFeatures",
     "BreathingFeatures",
     "DicroticNotchFeatures",
+    "ECGWaveFeatures",
     "FrequencyDomainFeatures",
     "FunctionFeatures",
     "IrregularityFeatures",

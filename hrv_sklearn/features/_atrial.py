@@ -1,36 +1,19 @@
 """What an ECG shows of the atria."""
 
-from collections.abc import Hashable, Sequence
-
-import numpy as np
-
 from hrv_sklearn._docstrings import ON_WAVEFORMS, fill_doc
-from hrv_sklearn.base.columns import Measure
-from hrv_sklearn.base.features import FeatureTransformer
-from hrv_sklearn.base.findings import Findings
-from hrv_sklearn.base.waveforms import (
-    Recording,
-    WaveformInput,
-    check_heart_rates,
-    doubt_heart_rate,
-)
-from hrv_sklearn.core.common.compiled import Floats
-from hrv_sklearn.core.common.waveform import HEART_RATES
-from hrv_sklearn.core.ecg.atrial_waves import measure_strips
-from hrv_sklearn.core.ecg.ecg_lead import grid_rate
-from hrv_sklearn.core.ecg.ecg_strips import cut_strips
-from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.base.strip_features import StripFeatures, doubt_usable_share, usable_share
+from hrv_sklearn.base.waveforms import Recording
+from hrv_sklearn.core.common.waveform import Beats
+from hrv_sklearn.core.ecg.atrial_waves import ATRIAL, measure_atria
+from hrv_sklearn.core.ecg.ecg_lead import RATE, grid_rate
+from hrv_sklearn.core.ecg.ecg_strips import LOWEST_RATE, cut_strips, prevailing
+from hrv_sklearn.core.ecg.wave_boundaries import delineate, has_mean_beat
 from hrv_sklearn.exceptions import Problem
-from hrv_sklearn.features._atrial_columns import COLUMNS, SOURCE, as_row
-from hrv_sklearn.series.checks import check_number
-
-_LOWEST_RATE = 100.0  # Hz: slower sampling blunts the QRS, which is the unit of every size
-_DOUBTFUL_USABLE_SHARE = 0.5
-_POSITIONS = {column.name: at for at, column in enumerate(COLUMNS)}
+from hrv_sklearn.features._atrial_columns import COLUMNS, SOURCE
 
 
 @fill_doc(ON_WAVEFORMS)
-class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
+class AtrialFeatures(StripFeatures, built_in=True):
     """P waves, fibrillatory waves, the likeness of the beats and noise, from one lead of an ECG.
 
     In atrial fibrillation no P wave recurs before the beats, and small waves of 4 to 10 Hz run on
@@ -47,7 +30,7 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
     heart_rates : (float, float), default=(25, 250)
         The lowest and the highest beats a minute that the subject can have. A faster range scales
         every window and band with it, but the columns were checked on adults alone.
-    min_confidence : float, default=0.6
+    min_confidence : float, default=0.7
         From 0 to 1. A beat is averaged only if an interval beside it is at least this sure.
     %(column, drop_empty, append, on_error, n_jobs, verbose)s
 
@@ -60,6 +43,7 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
     --------
     AFibFeatures : What the intervals say of atrial fibrillation.
     ECGIntervals : The intervals between the same beats.
+    ECGWaveFeatures : The durations of the waves of the same mean beat.
     hrv_sklearn.plots.atrial : Draws the averaged beat and the atrial signal.
 
     Notes
@@ -67,11 +51,12 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
     The ECG is cut into strips of about 10 s, and each column is the median over them. So a long
     recording gets the values of its prevailing rhythm: use ``make_windows`` to find episodes.
 
-    In each strip, the beats of the prevailing shape count as normal. The QRS complexes are cut out
-    and the mean T wave is subtracted. The ``atrial_p_`` columns describe the bump that recurs most
-    in the 0.4 s before the normal beats. The ``atrial_f_`` columns describe the residue, which is
-    what remains without that too. This follows average-beat subtraction [1]_, and the fibrillatory
-    frequency is that of [2]_. Sizes are shares of the height of the mean QRS below 36 Hz.
+    In each strip, the beats of the prevailing shape count as normal, and the network of
+    ``ECGWaveFeatures`` finds the waves of their mean. The QRS complexes are cut out and the mean T
+    wave is subtracted. The ``atrial_p_`` columns describe the P wave, or the place at which one
+    would be expected. The ``atrial_f_`` columns describe the residue, which is what remains without
+    that too. This follows average-beat subtraction [1]_, and the fibrillatory frequency is that of
+    [2]_. Sizes are shares of the height of the mean QRS below 36 Hz.
 
     ``atrial_p_delay`` is NaN where no P wave recurs, and ``atrial_f_frequency`` where one does or
     no frequency stands out. So most rows have a NaN, which gradient boosting accepts; for other
@@ -100,43 +85,8 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
     sinus                True
     """
 
-    _kind = "an ECG"
-
+    _columns, _source = COLUMNS, SOURCE
     _topic = "atrial"
-
-    def __init__(
-        self,
-        features: str | Sequence[str] | None = None,
-        *,
-        sampling_rate: float | str | None = None,
-        time: Hashable | None = None,
-        flip: bool | str = "auto",
-        heart_rates: tuple[float, float] = HEART_RATES,
-        min_confidence: float = MIN_CONFIDENCE,
-        column: Hashable | None = None,
-        drop_empty: bool = False,
-        append: bool = False,
-        on_error: str = "raise",
-        n_jobs: int | None = None,
-        verbose: int = 0,
-    ) -> None:
-        self.features = features
-        self.sampling_rate = sampling_rate
-        self.time = time
-        self.flip = flip
-        self.heart_rates = heart_rates
-        self.min_confidence = min_confidence
-        self.column = column
-        self.drop_empty = drop_empty
-        self.append = append
-        self.on_error = on_error
-        self.n_jobs = n_jobs
-        self.verbose = verbose
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_heart_rates(self.heart_rates)
-        check_number("min_confidence", self.min_confidence, 0, 1)
 
     def _terms(self) -> dict[str, str]:
         return {
@@ -146,36 +96,30 @@ class AtrialFeatures(WaveformInput, FeatureTransformer, built_in=True):
             "atrial_(noise|drift|usable_share)": "the quality of the signal",
         }
 
-    def _measures(self) -> list[Measure]:
-        def compute(batch: list[Recording]) -> Floats:
-            return self._compute(list(_POSITIONS), batch, Findings())
+    def _measure(
+        self, recording: Recording, beats: Beats
+    ) -> tuple[dict[str, float], Problem | None]:
+        rate, rows, odd_strips, length = grid_rate(self.heart_rates), [], [], 0
+        for strip in cut_strips(recording.waveform, beats, self.min_confidence, rate):
+            if has_mean_beat(strip):
+                rows.append(measure_atria(delineate(strip)))
+                length += strip.length
+            else:
+                odd_strips.append((strip.likeness, strip.prevailing_share))
+        row = prevailing(rows, len(ATRIAL))
+        if not rows:
+            row[[ATRIAL.qrs_likeness, ATRIAL.qrs_normal_share]] = prevailing(odd_strips, 2)
+        row[[ATRIAL.atrial_p_delay, ATRIAL.qrs_width]] *= 1000 / rate
+        row[[ATRIAL.atrial_f_frequency, ATRIAL.atrial_drift]] *= rate / RATE
+        usable = usable_share(recording, length / rate)
+        columns = dict(zip(ATRIAL._fields, row.tolist(), strict=True), atrial_usable_share=usable)
+        return columns, _doubt_rate(recording) or doubt_usable_share(usable, "atrial_usable_share")
 
-        return [Measure(compute, COLUMNS, SOURCE)]
 
-    def _compute(self, names: Sequence[str], batch: list[Recording], findings: Findings) -> Floats:
-        heart_rates = check_heart_rates(self.heart_rates)
-        rate, table = grid_rate(heart_rates), np.full((len(batch), len(COLUMNS)), np.nan)
-        for row, recording in enumerate(batch):
-            if len(recording.waveform.values) < 2:
-                continue
-            beats = find_rpeaks(recording.waveform, self.flip, heart_rates).beats
-            found = measure_strips(cut_strips(recording.waveform, beats, self.min_confidence, rate))
-            table[row] = as_row(found, rate, recording.duration - recording.left_out)
-            usable = table[row, _POSITIONS["atrial_usable_share"]]
-            if doubt := doubt_heart_rate(beats, heart_rates) or _doubt(recording, usable):
-                findings.doubts.append((row, doubt))
-        return table[:, [_POSITIONS[name] for name in names]]
-
-
-def _doubt(recording: Recording, usable: float) -> Problem | None:
-    if (rate := recording.waveform.rate) < 0.99 * _LOWEST_RATE:
-        return Problem(
-            f"it is sampled at {rate:.4g} Hz, which blunts its complexes.",
-            f"Its columns cannot be compared with those of ECGs at {_LOWEST_RATE:g} Hz or more.",
-        )
-    if 0 < usable < _DOUBTFUL_USABLE_SHARE:
-        return Problem(
-            f"only {usable:.0%} of its time has enough beats of one shape.",
-            "Its columns describe only that part, whose share is atrial_usable_share.",
-        )
-    return None
+def _doubt_rate(recording: Recording) -> Problem | None:
+    if (rate := recording.waveform.rate) >= 0.99 * LOWEST_RATE:
+        return None
+    return Problem(
+        f"it is sampled at {rate:.4g} Hz, which blunts its complexes.",
+        f"Its columns cannot be compared with those of ECGs at {LOWEST_RATE:g} Hz or more.",
+    )

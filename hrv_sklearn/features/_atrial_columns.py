@@ -1,8 +1,6 @@
 """The columns of ``AtrialFeatures``."""
 
 from hrv_sklearn.base.columns import Column
-from hrv_sklearn.core.ecg.atrial_waves import AtrialMeasures
-from hrv_sklearn.core.ecg.ecg_lead import RATE
 
 _ANY = "4 beats within a strip of 5 s or more"
 _ALIKE = "4 beats of one shape within a strip of 5 s or more"
@@ -102,7 +100,7 @@ COLUMNS = (
     Column(
         "qrs_width",
         "ms",
-        "What is cut out for a normal QRS: its steep part, and 16 ms to either side",
+        "What is cut out for a normal QRS: from its onset to its offset, and 4 ms to either side",
         _ALIKE,
     ),
     Column(
@@ -112,14 +110,3 @@ COLUMNS = (
         "2 samples",
     ),
 )
-
-
-def as_row(found: AtrialMeasures, rate: float, seconds: float) -> list[float]:
-    """``COLUMNS``, for so many seconds that were measured on a grid of ``rate`` Hz."""
-    ms, pace = 1000 / rate, rate / RATE
-    p = found.p._replace(delay=found.p.delay * ms)
-    residue = found.residue._replace(
-        frequency=found.residue.frequency * pace, drift=found.residue.drift * pace
-    )
-    usable = min(found.length / rate / seconds, 1.0)
-    return [*p, *residue, *found.qrs._replace(width=found.qrs.width * ms), usable]

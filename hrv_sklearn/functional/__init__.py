@@ -13,6 +13,7 @@ from hrv_sklearn.functional._cardio import (
     find_x_of_minima,
     sdppg_agi,
 )
+from hrv_sklearn.functional._ecg_waves import ecg_landmarks
 from hrv_sklearn.functional._entropy_phase import entropy_phase
 from hrv_sklearn.functional._frequency_domain import frequency_domain
 from hrv_sklearn.functional._geometry import geometrical_parameters, tinn, triangular_index
@@ -37,6 +38,7 @@ __all__ = [
     "detect_pulses",
     "detect_rpeaks",
     "dfa",
+    "ecg_landmarks",
     "entropy_phase",
     "features_from_dicrotic_notch",
     "features_from_sdppg",

@@ -5,6 +5,7 @@ from hrv_sklearn.plots._atrial import atrial
 from hrv_sklearn.plots._beats import beats
 from hrv_sklearn.plots._breathing import breathing
 from hrv_sklearn.plots._dfa import dfa
+from hrv_sklearn.plots._ecg_waves import ecg_waves
 from hrv_sklearn.plots._histogram import histogram
 from hrv_sklearn.plots._over_time import over_time
 from hrv_sklearn.plots._poincare import poincare
@@ -19,6 +20,7 @@ __all__ = [
     "beats",
     "breathing",
     "dfa",
+    "ecg_waves",
     "histogram",
     "over_time",
     "poincare",

@@ -12,27 +12,21 @@ from hrv_sklearn.base.waveforms import (
     read_recording,
     warn_of_heart_rate,
 )
-from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.common.waveform import HEART_RATES
-from hrv_sklearn.core.ecg.atrial_signal import LEAD_IN, AtrialSignal, atrial_signal
-from hrv_sklearn.core.ecg.atrial_waves import measure_strips, without_drift
+from hrv_sklearn.core.ecg.atrial_signal import atrial_signal
+from hrv_sklearn.core.ecg.atrial_waves import ATRIAL, measure_atria, without_drift
 from hrv_sklearn.core.ecg.ecg_lead import RATE, grid_rate
-from hrv_sklearn.core.ecg.ecg_strips import (
-    FEWEST_BEATS,
-    PADDING,
-    Strip,
-    cut_strips,
-    sort_complexes,
-    windows,
-)
+from hrv_sklearn.core.ecg.ecg_strips import FEWEST_BEATS, PADDING
 from hrv_sklearn.core.ecg.rpeaks import MIN_CONFIDENCE, find_rpeaks
+from hrv_sklearn.core.ecg.wave_boundaries import Delineated, delineate_strips
 from hrv_sklearn.plots._axes import add_legend, get_axes, split, write_message
+from hrv_sklearn.plots._ecg_waves import draw_mean_beat
 from hrv_sklearn.series.checks import check_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_AFTER = 60  # points after the peak that are drawn
 _MAGNIFICATION = 3
 _SHARE_OF_BEAT = 0.3  # of the width
 
@@ -92,41 +86,30 @@ def atrial(
     beside = split(ax, _SHARE_OF_BEAT)
     ax.set(xlabel="Time from the R peak (ms)", ylabel="ECG (QRS heights)")
     beside.set(xlabel="Time (s)", yticks=[])
-    for strip in cut_strips(recording.waveform, beats, MIN_CONFIDENCE, rate):
-        begin, is_normal = recording.start + strip.start, sort_complexes(strip).is_normal
-        if begin + strip.length / rate > start and is_normal.sum() >= FEWEST_BEATS:
-            found = atrial_signal(strip, is_normal)
-            measures = measure_strips([strip])
-            _draw_beat(ax, strip, is_normal, found.qrs.height, measures.p.delay, 1000 / rate)
-            seconds = begin + np.arange(strip.length) / rate
-            _draw_strip(beside, seconds, strip, found, measures.residue.frequency * rate / RATE)
+    for found in delineate_strips(recording.waveform, beats, MIN_CONFIDENCE, rate):
+        seconds = recording.start + found.strip.start + np.arange(found.strip.length) / rate
+        if seconds[-1] > start:
+            row = measure_atria(found)
+            _draw_beat(ax, found, row[ATRIAL.atrial_p_delay], 1000 / rate)
+            _draw_strip(beside, seconds, found, row[ATRIAL.atrial_f_frequency] * rate / RATE)
             return ax
     write_message(beside, f"No strip has {FEWEST_BEATS} beats of one shape.")
     return ax
 
 
-def _draw_beat(
-    ax: "Axes", strip: Strip, is_normal: Booleans, height: float, p_delay: float, ms: float
-) -> None:
-    rows = windows(strip.values / height, strip.beats[is_normal], -LEAD_IN, _AFTER)
-    rows -= np.median(rows, axis=1, keepdims=True)
-    lags, mean = ms * np.arange(-LEAD_IN, _AFTER), rows.mean(axis=0)
-    low, high = np.percentile(rows, [10, 90], axis=0)
-    ax.plot(lags, mean, color="0.15", lw=1.2, label=f"Mean of {len(rows)}")
-    ax.fill_between(lags, low, high, color="C0", alpha=0.3, lw=0, label="10-90%")
+def _draw_beat(ax: "Axes", found: Delineated, p_delay: float, ms: float) -> None:
+    lags, mean = draw_mean_beat(ax, found, ms)
     if np.isnan(p_delay):
-        free = 0.87 if mean.max() > -mean.min() else 0.13
+        free = 0.87 if np.nanmax(mean) > -np.nanmin(mean) else 0.13
         ax.text(0.03, free, "No P wave\nstands out", transform=ax.transAxes, va="center")
     else:
         ax.plot(-ms * p_delay, np.interp(-ms * p_delay, lags, mean), "oC3", ms=4, label="P")
     add_legend(ax, 3)
 
 
-def _draw_strip(
-    ax: "Axes", seconds: Floats, strip: Strip, found: AtrialSignal, frequency: float
-) -> None:
-    ecg = strip.values[PADDING:-PADDING] / found.qrs.height
-    waves = np.where(found.is_known, without_drift(found.values), np.nan)[PADDING:-PADDING]
+def _draw_strip(ax: "Axes", seconds: Floats, found: Delineated, frequency: float) -> None:
+    ecg, signal = found.strip.values[PADDING:-PADDING] / found.beat.height, atrial_signal(found)
+    waves = np.where(signal.is_known, without_drift(signal.values), np.nan)[PADDING:-PADDING]
     waves *= _MAGNIFICATION
     below = np.percentile(ecg, 0.5) - max(np.nanpercentile(waves, 99.5), 0.2) - 0.1
     rate = "" if np.isnan(frequency) else f", {frequency:.1f} Hz"

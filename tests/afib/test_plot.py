@@ -71,7 +71,7 @@ def test_the_averaged_beat_and_the_atrial_signal(ax):
     second = simulate_ecg(fibrillation(45), 250, Heart(0, f_height=0.05, f_wander=0), rng)
     assert plots.atrial(np.append(first, second), 250, ax=ax) is ax
     mean, crest = ax.lines
-    assert mean.get_xdata()[mean.get_ydata().argmax()] == 0
+    assert mean.get_xdata()[np.nanargmax(mean.get_ydata())] == 0
     assert crest.get_xdata()[0] == pytest.approx(-200, abs=5)
 
     figure = plt.figure()

@@ -22,6 +22,7 @@ INTERVAL_FEATURES = [
     hs.RSAFeatures,
 ]
 PPG_FEATURES = [hs.SDPPGFeatures, hs.DicroticNotchFeatures, hs.PulseQualityFeatures]
+ECG_FEATURES = [hs.AtrialFeatures, hs.ECGWaveFeatures]
 
 
 def public_estimators():
@@ -45,7 +46,7 @@ def case(kind):
     name, cells, y = "rr", [rr.values for rr in cohort["rr"]], cohort["afib"].to_numpy()
     if kind in (*PPG_FEATURES, hs.PPGIntervals):
         name, cells = "signal", [signal.values for signal in _cohort(25)["signal"]]
-    elif kind in (hs.ECGIntervals, hs.AtrialFeatures):
+    elif kind in (hs.ECGIntervals, *ECG_FEATURES):
         name, cells = "signal", [make_ecg(rr[:25]) for rr in cells]
     elif kind is hs.PeakIntervals:
         name, cells = "peaks", [np.cumsum(rr) for rr in cells]

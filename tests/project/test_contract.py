@@ -16,6 +16,7 @@ import hrv_sklearn as hs
 from hrv_sklearn.base.steps import IntervalStep
 from hrv_sklearn.inputs.recordings import Recordings
 from tests.project.estimators import (
+    ECG_FEATURES,
     INTERVAL_FEATURES,
     PPG_FEATURES,
     assert_same,
@@ -25,7 +26,7 @@ from tests.project.estimators import (
 
 ESTIMATORS = public_estimators()
 TRANSFORMERS = [kind for kind in ESTIMATORS if hasattr(kind, "transform")]
-FEATURES = [*INTERVAL_FEATURES, *PPG_FEATURES, hs.AtrialFeatures]
+FEATURES = [*INTERVAL_FEATURES, *PPG_FEATURES, *ECG_FEATURES]
 
 
 def output(estimator, X):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import hrv_sklearn as hs
 from hrv_sklearn.datasets import make_cohort
 from tests.project.estimators import (
+    ECG_FEATURES,
     INTERVAL_FEATURES,
     PPG_FEATURES,
     RATE,
@@ -37,7 +38,7 @@ ON_WAVEFORMS = [
     *(kind("all", sampling_rate=RATE) for kind in PPG_FEATURES),
     hs.PPGIntervals(sampling_rate=RATE),
     hs.ECGIntervals(sampling_rate=RATE),
-    hs.AtrialFeatures("all", sampling_rate=RATE),
+    *(kind("all", sampling_rate=RATE) for kind in ECG_FEATURES),
 ]
 
 

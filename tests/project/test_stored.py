@@ -69,7 +69,7 @@ def test_a_fitted_step_on_waveforms_gives_its_columns_with_todays_beats(release,
     table = estimator.transform(X)
     assert list(table) == list(expected)
     assert_same(table, clone(estimator).fit_transform(X))
-    steady = ["rr", "sdppg_t_ab_median", "pulse_duration", "template_correlation"]
+    steady = ["rr", "sdppg_t_ab_median", "pulse_duration", "template_correlation", "qrs_likeness"]
     (column, *_) = [*table.columns.intersection(steady), *table]
     for ours, stored in zip(table[column], expected[column], strict=True):
         assert np.nanmedian(ours) == pytest.approx(np.nanmedian(stored), rel=0.05, abs=0.01)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hrv_sklearn.core.common.compiled import Floats
+from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.common.dense import dense_layer, padded
 from hrv_sklearn.core.common.trees import Trees as Trees
 
@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 ModelInputs = NDArray[np.float32]
 """One C-contiguous row for each case, and one column for each input."""
 
-Layers = list[ModelInputs]
+Layers = tuple[ModelInputs, ...]
 """For each layer of a network, a row of weights for each input and a last row of biases."""
 
 
@@ -41,7 +41,7 @@ class Networks:
 
     def __init__(self, members: Sequence[Sequence[Any]]) -> None:
         self.members = [[np.asarray(layer, np.float32) for layer in own] for own in members]
-        self._padded = [list(map(padded, layers)) for layers in self.members]
+        self.padded = [tuple(map(padded, layers)) for layers in self.members]
 
     def scores(self, table: ModelInputs) -> Floats:
         """One column for each output: log-odds for two classes, or the logits of several."""
@@ -49,11 +49,8 @@ class Networks:
         if table.shape[1] != len(first[0]) - 1:
             raise ValueError(f"The network takes {len(first[0]) - 1} inputs; got {table.shape[1]}.")
         total = np.zeros((len(table), first[-1].shape[1]))
-        for *hidden, last in self._padded:
-            signal = table
-            for layer in hidden:
-                signal = dense_layer(signal, layer, 0.0)
-            total += dense_layer(signal, last, -np.inf)[:, : total.shape[1]]
+        for layers in self.padded:
+            total += run_network(table, layers)[:, : total.shape[1]]
         return total / len(self.members)
 
 
@@ -96,3 +93,11 @@ def rounded(array: Any, decimals: int = 5) -> Any:
     if isinstance(array, list | tuple):
         return [rounded(item, decimals) for item in array]
     return (np.asarray(array, np.float64).round(decimals) + 0.0).tolist()
+
+
+@kernel
+def run_network(table: ModelInputs, layers: Layers) -> ModelInputs:
+    """The outputs of one of ``Networks.padded``, followed by columns of zeros."""
+    for depth in range(len(layers)):
+        table = dense_layer(table, layers[depth], 0.0 if depth < len(layers) - 1 else -np.inf)
+    return table

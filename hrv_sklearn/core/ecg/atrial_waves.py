@@ -1,34 +1,31 @@
-"""Measures of an ECG's P waves, fibrillatory waves, complexes and noise.
-
-Each is the median over strips of about 10 s, so that it means the same at any length.
-"""
-
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+"""Measures of the P waves, fibrillatory waves, complexes and noise in a strip of ECG."""
 
 import numpy as np
-from scipy import fft
-from scipy.ndimage import correlate1d
 
-from hrv_sklearn.core.common.compiled import Booleans, Floats
-from hrv_sklearn.core.common.curves import vertex
-from hrv_sklearn.core.common.statistics import median
-from hrv_sklearn.core.ecg.atrial_signal import LEAD_IN, AtrialSignal, atrial_signal, quiet_weights
-from hrv_sklearn.core.ecg.ecg_lead import RATE, low_pass
-from hrv_sklearn.core.ecg.ecg_strips import (
-    FEWEST_BEATS,
-    TINY,
-    Strip,
-    levelled,
-    sort_complexes,
-    unit_rows,
+from hrv_sklearn.core.common.compiled import Booleans, Floats, kernel
+from hrv_sklearn.core.common.curves import highest_between, vertex
+from hrv_sklearn.core.common.learned import input_columns
+from hrv_sklearn.core.common.statistics import count_and_mean, mean_and_sd, median, sort_with_order
+from hrv_sklearn.core.ecg.atrial_signal import LEAD_IN, AtrialSignal, atrial_signal, fourier_sums
+from hrv_sklearn.core.ecg.ecg_lead import RATE, convolve, low_pass, pad
+from hrv_sklearn.core.ecg.ecg_strips import FEWEST_BEATS, TINY, Strip, dot, standardise
+from hrv_sklearn.core.ecg.mean_beat import BEFORE, quiet_weights, weighted_columns
+from hrv_sklearn.core.ecg.wave_boundaries import Delineated
+
+ATRIAL = input_columns(
+    "atrial_p_likeness atrial_p_share atrial_p_coherence atrial_p_size atrial_p_contrast "
+    "atrial_p_concordance atrial_p_delay atrial_f_size atrial_f_share atrial_f_frequency "
+    "atrial_f_regularity atrial_f_continuity atrial_noise atrial_drift qrs_likeness "
+    "qrs_normal_share qrs_irregularity qrs_scatter qrs_width"
 )
+"""The columns of ``AtrialFeatures``, with times in points and frequencies in Hz at ``RATE``."""
 
 _SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9  # It passes a P wave, and halves 20 Hz.
 _FLANK, _BASE, _HALF = 6, 8, 9  # points from a P wave's crest: to its flanks, its base, and beyond
 _NEAREST_CREST = 4  # points before the onset of the QRS
 _USUAL_CREST = 25  # points (0.2 s) before the onset, within which a usual P wave has its crest
-_LEAST_CLEAR = 0.4  # of the beats must be clear of the one before, for a delay to be tried
+_CREST_SEARCH = 2  # points to either side of the network's peak, in which the exact crest lies
+_LEAST_CLEAR = 0.4  # of the beats must be clear of the one before, for a point to be measured
 _MATCH = 0.8  # the correlation with the mean of the others, from which a beat has their P wave
 _LEAST_LIKENESS, _LEAST_CONTRAST = 0.5, 2.0  # for a P wave to recur, and so to have a delay
 
@@ -41,196 +38,188 @@ _LEAST_REGULARITY = 0.2  # White noise gives less.
 _SMALLEST = 0.002  # of the QRS: smaller waves are what the subtraction leaves
 _LAGS = 200  # points (1.6 s) of autocorrelation, whatever a strip's length
 _TAPER = np.hanning(2 * _LAGS + 1)[_LAGS:] * np.append(0.5, np.ones(_LAGS))
-_SPECTRUM_SIZE = 1024
-_HERTZ = fft.rfftfreq(_SPECTRUM_SIZE, 1 / RATE)
+_RESOLUTION = RATE / 1024  # Hz
 _DRIFT_FILTER = low_pass(2, 31)
 _F_FILTER = low_pass(11, 31) - low_pass(3.5, 31)
 _NOISE_FILTER = np.eye(21)[10] - low_pass(16, 10)
 _LARGEST_WAVE = 4.0  # times the median size: what is larger is an artefact
 
 
-class PWave(NamedTuple):
-    likeness: float = np.nan
-    share: float = np.nan
-    coherence: float = np.nan
-    size: float = np.nan
-    contrast: float = np.nan
-    concordance: float = np.nan
-    delay: float = np.nan
-    """In points; NaN unless it recurs."""
-
-
-class Residue(NamedTuple):
-    """What is left without the P wave too."""
-
-    size: float = np.nan
-    share: float = np.nan
-    frequency: float = np.nan
-    """In Hz at ``RATE``; NaN unless it stands out, and no P wave recurs."""
-    regularity: float = np.nan
-    continuity: float = np.nan
-    noise: float = np.nan
-    drift: float = np.nan
-
-
-class Ventricles(NamedTuple):
-    likeness: float = np.nan
-    prevailing_share: float = np.nan
-    irregularity: float = np.nan
-    scatter: float = np.nan
-    width: float = np.nan
-    """In points."""
-
-
-class AtrialMeasures(NamedTuple):
-    p: PWave
-    residue: Residue
-    qrs: Ventricles
-    length: int
-    """The points in the strips whose waves could be measured."""
-
-
-def measure_strips(strips: Iterable[Strip]) -> AtrialMeasures:
-    measured = [_measure(strip) for strip in strips]
-    usable = [one for one in measured if one.length]
-    return AtrialMeasures(
-        PWave(*_medians([one.p for one in usable])),
-        Residue(*_medians([one.residue for one in usable])),
-        Ventricles(*_medians([one.qrs for one in usable or measured])),
-        sum(one.length for one in usable),
+@kernel
+def measure_atria(found: Delineated) -> Floats:
+    """A row of ``ATRIAL``. A strip has a P wave's delay or a fibrillatory frequency, not both."""
+    row, atrial = np.full(len(ATRIAL), np.nan), atrial_signal(found)
+    _measure_residue(atrial.residue, atrial.is_known, row)
+    _measure_p_wave(atrial, found, row)
+    is_weak = (
+        row[ATRIAL.atrial_f_regularity] < _LEAST_REGULARITY or row[ATRIAL.atrial_f_size] < _SMALLEST
     )
+    if is_weak or not np.isnan(row[ATRIAL.atrial_p_delay]):
+        row[ATRIAL.atrial_f_frequency] = np.nan
+    row[ATRIAL.qrs_likeness] = found.strip.likeness
+    row[ATRIAL.qrs_normal_share] = found.strip.prevailing_share
+    row[ATRIAL.qrs_width] = atrial.offset - atrial.onset
+    _measure_rhythm(found.strip, row)
+    return row
 
 
-def _medians(rows: Sequence[Sequence[float]]) -> list[float]:
-    """NaN for what most strips lack: in a long AF, a few show a P wave by chance."""
-    columns = (column[~np.isnan(column)] for column in np.array(rows).T)
-    return [median(known) if 2 * len(known) >= len(rows) else np.nan for known in columns]
+@kernel
+def _measure_rhythm(strip: Strip, row: Floats) -> None:
+    """How the intervals between normal beats differ: from the next, and from any other."""
+    intervals = strip.intervals / median(strip.intervals)
+    for k in range(len(intervals)):
+        if not (strip.is_normal[k] and strip.is_normal[k + 1]):
+            intervals[k] = np.nan
+    if count_and_mean(intervals)[0] >= FEWEST_BEATS - 1:
+        distances = np.full((len(intervals), len(intervals)), np.nan)
+        for k in range(len(intervals)):
+            for j in range(k):
+                distances[k, j] = abs(intervals[k] - intervals[j])
+        # The lower quartile stays small as long as half of the intervals are alike.
+        ordered = sort_with_order(distances.ravel())[0]
+        row[ATRIAL.qrs_scatter] = ordered[len(ordered) // 4]
+        row[ATRIAL.qrs_irregularity] = median(np.abs(intervals[1:] - intervals[:-1]))
 
 
-def _measure(strip: Strip) -> AtrialMeasures:
-    likeness, share, is_normal = sort_complexes(strip)
-    if is_normal.sum() < FEWEST_BEATS:
-        return AtrialMeasures(PWave(), Residue(), Ventricles(likeness, share), 0)
-    atrial = atrial_signal(strip, is_normal)
-    residue = measure_residue(atrial)
-    width = atrial.qrs.offset - atrial.qrs.onset
-    p = find_p_wave(atrial, residue.size)
-    if not np.isnan(p.delay) or residue.regularity < _LEAST_REGULARITY or residue.size < _SMALLEST:
-        residue = residue._replace(frequency=np.nan)
-    qrs = Ventricles(likeness, share, *_irregularity(strip, is_normal), width)
-    return AtrialMeasures(p, residue, qrs, strip.length)
+@kernel
+def _measure_p_wave(atrial: AtrialSignal, found: Delineated, row: Floats) -> None:
+    """How the beats repeat the P wave that the network found, or would expect, in their mean."""
+    count, width = atrial.lead_ins.shape
+    held, smooth = np.empty((count, width + _HALF)), np.empty((count, width + _HALF))
+    bumps = np.full((count, width - _NEAREST_CREST + 1), np.nan)
+    for k in range(count):
+        # A P wave may run into the QRS, so the level at the onset is held.
+        padded = pad(atrial.lead_ins[k], 2 * _HALF, 1.0)
+        smoothed = convolve(padded, _SMOOTHING.copy())
+        for i in range(width + _HALF):
+            held[k, i], smooth[k, i] = padded[2 * _HALF + i], smoothed[2 * _HALF + i]
+        for i in range(max(_HALF, int(atrial.clear_from[k]) + 1 + _FLANK), bumps.shape[1]):
+            bumps[k, i] = _bump(smooth[k], i, _FLANK)
+    weights = quiet_weights(bumps, np.zeros(bumps.shape[1]))
+    mean, variance, cover = weighted_columns(bumps, weights)
+    first = 0
+    while first < len(cover) and cover[first] < max((FEWEST_BEATS - 1.1) / count, _LEAST_CLEAR):
+        first += 1
+    if first == len(cover):
+        return
+
+    peak = min(max(int(LEAD_IN + found.waves.at.p_peak + 0.5), first), len(mean) - 1)
+    sizes = np.abs(mean)
+    crest = highest_between(
+        sizes, max(peak - _CREST_SEARCH, first), min(peak + _CREST_SEARCH + 1, len(mean)), 1.0
+    )
+    shapes, clear = np.empty((count, 2 * _HALF + 1)), 0
+    total = weight = 0.0
+    for k in range(count):
+        if not np.isnan(bumps[k, crest]):
+            total, weight = total + weights[k] * _bump(held[k], crest, _BASE), weight + weights[k]
+            for i in range(2 * _HALF + 1):
+                shapes[clear, i] = smooth[k, crest - _HALF + i]
+            clear += 1
+    size, background = abs(total / weight), row[ATRIAL.atrial_f_size] + _FLOOR
+    likeness, row[ATRIAL.atrial_p_share] = _likeness(shapes[:clear])
+    row[ATRIAL.atrial_p_likeness] = likeness
+    row[ATRIAL.atrial_p_size] = size
+    row[ATRIAL.atrial_p_contrast] = size / background
+    if likeness >= _LEAST_LIKENESS and size / background >= _LEAST_CONTRAST:
+        row[ATRIAL.atrial_p_delay] = LEAD_IN - vertex(sizes, crest)
+
+    qrs = found.beat.wave.values[BEFORE + int(atrial.onset) : BEFORE + int(atrial.offset) + 1]
+    polarity = 1.0 if found.beat.wave.values[BEFORE] > (qrs[0] + qrs[-1]) / 2 else -1.0
+    usual, recurring, varying = max(first, width - 1 - _USUAL_CREST), 0.0, _FLOOR**2
+    # Chance adds the variance of a mean to its power, which few beats would make large.
+    effective_count = weights.sum() ** 2 / dot(weights, weights)
+    for i in range(usual, len(mean)):
+        recurring += mean[i] ** 2 - variance[i] / (cover[i] * effective_count)
+        varying += variance[i]
+    tallest = polarity * mean[highest_between(mean, usual, len(mean), polarity)]
+    row[ATRIAL.atrial_p_coherence] = recurring / (recurring + varying)
+    row[ATRIAL.atrial_p_concordance] = tallest / background
 
 
-def _irregularity(strip: Strip, is_normal: Booleans) -> tuple[float, float]:
-    """How the intervals between normal beats differ: from the next, and from any other.
-
-    The second is a lower quartile, which stays small as long as half of them are alike.
-    """
-    is_kept = strip.is_sure & is_normal[:-1] & is_normal[1:]
-    intervals = np.diff(strip.beats) / strip.usual_interval
-    kept = intervals[is_kept]
-    if len(kept) < FEWEST_BEATS - 1:
-        return np.nan, np.nan
-    steps = np.abs(np.diff(intervals))[is_kept[:-1] & is_kept[1:]]
-    distances = np.sort(np.abs(kept[:, None] - kept), axis=None)[len(kept) :]
-    return median(steps), float(distances[len(distances) // 4])
-
-
-def find_p_wave(atrial: AtrialSignal, background: float) -> PWave:
-    """The bump that recurs most before the beats, against waves of the size ``background``."""
-    lead_ins, width = atrial.lead_ins, atrial.lead_ins.shape[1]
-    # A P wave may run into the QRS, so the level at the onset is held.
-    held = np.hstack([lead_ins, np.repeat(lead_ins[:, -1:], _HALF, axis=1)])
-    smooth = correlate1d(held, _SMOOTHING, mode="nearest")
-    crests = np.arange(_HALF, width - _NEAREST_CREST + 1)
-    is_clear = atrial.is_clear[:, crests - _FLANK]
-    counts = is_clear.sum(axis=0)
-    is_tried = counts >= max(FEWEST_BEATS - 1, _LEAST_CLEAR * len(lead_ins))
-    if not is_tried.any():
-        return PWave()
-
-    bumps = _bumps(smooth, crests, _FLANK)
-    weights = quiet_weights(bumps, is_clear)
-    mean, recurring, varying = _split_power(bumps, weights)
-    best = int(np.where(is_tried, recurring * counts, -np.inf).argmax())
-    crest, own = crests[best], is_clear[:, best]
-    size = abs(np.average(_bumps(held, crest, _BASE), weights=weights[:, best]))
-    likeness, share = _likeness(smooth[own, crest - _HALF : crest + _HALF + 1])
-    contrast = size / (background + _FLOOR)
-    recurs = likeness >= _LEAST_LIKENESS and contrast >= _LEAST_CONTRAST
-    delay = LEAD_IN - _HALF - vertex(np.abs(mean), best) if recurs else np.nan
-
-    is_usual = is_tried & (crests >= width - 1 - _USUAL_CREST)
-    power = recurring[is_usual].sum()
-    coherence = power / (power + varying[is_usual].sum() + _FLOOR**2)
-    concordance = (atrial.qrs.polarity * mean[is_usual]).max() / (background + _FLOOR)
-    return PWave(likeness, share, coherence, size, contrast, concordance, delay)
-
-
-def _bumps(rows: Floats, at: np.ndarray, reach: int) -> Floats:
+@kernel
+def _bump(values: Floats, at: int, reach: int) -> float:
     """The height above the chord between the points ``reach`` to either side."""
-    return np.asarray(rows[:, at] - (rows[:, at - reach] + rows[:, at + reach]) / 2)
+    return float(values[at] - (values[at - reach] + values[at + reach]) / 2)
 
 
-def _split_power(rows: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each column's mean, the power that the rows share, and the power of the rest.
-
-    The shared power is the mean product of different rows, which their number does not bias.
-    """
-    total, squares = weights.sum(axis=0) + TINY, (weights**2).sum(axis=0)
-    mean = (rows * weights).sum(axis=0) / total
-    pairs = np.maximum(total**2 - squares, TINY)
-    recurring = ((mean * total) ** 2 - ((rows * weights) ** 2).sum(axis=0)) / pairs
-    return mean, recurring, ((rows - mean) ** 2 * weights).sum(axis=0) * total / pairs
-
-
+@kernel
 def _likeness(waves: Floats) -> tuple[float, float]:
     """The mean correlation of any two, and the share of those that match the mean of the others."""
-    shapes, count = unit_rows(levelled(waves))[0], len(waves)
-    others, sizes = unit_rows(shapes.sum(axis=0) - shapes)
-    matches = np.einsum("ij,ij->i", shapes, others)
-    # Fibrillatory waves match by chance, and as often upside down.
-    share = max(np.mean(matches > _MATCH) - np.mean(matches < -_MATCH), 0.0)
-    return float(matches @ sizes) / (count * (count - 1)), float(share)
+    standardise(waves)
+    count, total = len(waves), np.zeros(waves.shape[1])
+    for wave in waves:
+        total += wave
+    correlations = matches = 0.0
+    for wave in waves:
+        others = total - wave
+        product, least = dot(wave, others), _MATCH * np.sqrt(dot(others, others))
+        correlations += product
+        # Fibrillatory waves match by chance, and as often upside down.
+        matches += np.sign(product) * (abs(product) > least)
+    return correlations / (count * (count - 1)), max(matches / count, 0.0)
 
 
-def measure_residue(atrial: AtrialSignal) -> Residue:
-    residue, is_known = atrial.residue, atrial.is_known
-    drift = np.convolve(residue, _DRIFT_FILTER, "same")
-    waves = np.convolve(residue, _F_FILTER, "same")[is_known]
-    size = _robust_size(waves)
-    noise = _robust_size(np.convolve(residue, _NOISE_FILTER, "same")[is_known])
+@kernel
+def _measure_residue(residue: Floats, is_known: Booleans, row: Floats) -> None:
+    drift = _drift(residue)
+    waves = _known(convolve(residue, _F_FILTER.copy()), is_known)
+    noise = _known(convolve(residue, _NOISE_FILTER.copy()), is_known)
+    size = _SD_PER_MEDIAN * median(np.abs(waves))
+    row[ATRIAL.atrial_f_size] = size
+    row[ATRIAL.atrial_f_continuity] = size / (mean_and_sd(waves)[2] + TINY)
+    row[ATRIAL.atrial_noise] = _SD_PER_MEDIAN * median(np.abs(noise))
+    row[ATRIAL.atrial_drift] = RATE * mean_and_sd(_known(drift[1:] - drift[:-1], is_known[1:]))[2]
 
-    rest = (residue - drift) * is_known
-    limit = _LARGEST_WAVE * median(np.abs(rest[is_known]))
-    power = _smooth_spectrum(rest.clip(-limit, limit))
-    in_band, in_search = ((low <= _HERTZ) & (high >= _HERTZ) for low, high in (_F_BAND, _F_SEARCH))
+    rest = residue - drift
+    limit = _LARGEST_WAVE * median(np.abs(_known(rest, is_known)))
+    for i in range(len(rest)):
+        rest[i] = is_known[i] * min(max(rest[i], -limit), limit)
+    hertz = _RESOLUTION * np.arange(RATE / 2 / _RESOLUTION + 1)
+    power = _smooth_spectrum(rest, hertz)
     # What remains of the baseline and the T waves falls with frequency, and must not win.
-    tilted = power * _HERTZ
-    frequency = np.clip(vertex(tilted, int((tilted * in_search).argmax())) * _HERTZ[1], *_F_SEARCH)
-    in_peak = in_search & (np.abs(_HERTZ - frequency) <= _F_PEAK)
-    return Residue(
-        size,
-        power[in_band].sum() / (power.sum() + TINY**2),
-        frequency,
-        power[in_peak].sum() / (power[in_search].sum() + TINY**2),
-        size / (waves.std() + TINY),
-        noise,
-        RATE * np.diff(drift)[is_known[1:]].std(),
+    tilted, (low, high) = power * hertz, _F_SEARCH
+    strongest = highest_between(
+        tilted, int(low / _RESOLUTION) + 1, int(high / _RESOLUTION) + 1, 1.0
+    )
+    frequency = min(max(vertex(tilted, strongest) * _RESOLUTION, low), high)
+    in_peak = _band_power(power, max(frequency - _F_PEAK, low), min(frequency + _F_PEAK, high))
+    row[ATRIAL.atrial_f_frequency] = frequency
+    row[ATRIAL.atrial_f_regularity] = in_peak / (_band_power(power, low, high) + TINY**2)
+    row[ATRIAL.atrial_f_share] = _band_power(power, _F_BAND[0], _F_BAND[1]) / (
+        power.sum() + TINY**2
     )
 
 
 def without_drift(values: Floats) -> Floats:
-    return np.asarray(values - np.convolve(values, _DRIFT_FILTER, "same"))
+    return values - _drift(values)
 
 
-def _robust_size(values: Floats) -> float:
-    """The root mean square that normal noise with this median size would have."""
-    return _SD_PER_MEDIAN * median(np.abs(values))
+@kernel
+def _drift(values: Floats) -> Floats:
+    return convolve(values, _DRIFT_FILTER.copy())
 
 
-def _smooth_spectrum(values: Floats) -> Floats:
-    """The power at ``_HERTZ``, from the tapered autocorrelation (Blackman and Tukey)."""
-    size = fft.next_fast_len(len(values) + _LAGS, real=True)
-    correlation = fft.irfft(np.abs(fft.rfft(values, size)) ** 2, size)[: _LAGS + 1]
-    return np.asarray(fft.rfft(correlation * _TAPER, _SPECTRUM_SIZE).real.clip(0))
+@kernel
+def _known(values: Floats, is_known: Booleans) -> Floats:
+    kept, count = np.empty(len(values)), 0
+    for i, value in enumerate(values):
+        kept[count] = value
+        count += is_known[i]
+    return kept[:count]
+
+
+@kernel
+def _band_power(power: Floats, low: float, high: float) -> float:
+    return float(power[int(np.ceil(low / _RESOLUTION)) : int(high / _RESOLUTION) + 1].sum())
+
+
+@kernel
+def _smooth_spectrum(values: Floats, hertz: Floats) -> Floats:
+    """The power at these frequencies, from the tapered autocorrelation (Blackman and Tukey)."""
+    correlation = np.zeros(_LAGS + 1)
+    for i, value in enumerate(values):
+        later = values[i : i + _LAGS + 1]
+        for lag in range(len(later)):
+            correlation[lag] += value * later[lag]
+    return np.maximum(fourier_sums(correlation * _TAPER, hertz)[0], 0.0)

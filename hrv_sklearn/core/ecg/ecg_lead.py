@@ -8,6 +8,7 @@ import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, kernel
 from hrv_sklearn.core.common.waveform import Span, Waveform, resample
+from hrv_sklearn.core.ecg.pacing_spikes import remove_spikes
 
 RATE = 125
 """Points of the grid to a second of an adult's ECG. A faster heart gets a finer grid."""
@@ -23,6 +24,7 @@ _MAX_LAG = 4  # points by which the crests of two similar complexes may be out o
 _MAINS = 50.0, 60.0  # Hz
 _HUM_PASSES = 1.1 * RATE  # Hz: on a finer grid, the low-pass lets the mains through
 _HUM_REACH = 0.6  # s to either side, which make a notch under 2 Hz wide
+_DECIMATION_REACH = 10  # points
 _CHUNK = 1024  # points that stay in the processor's cache while every tap passes over them
 
 
@@ -70,28 +72,59 @@ def oversample(waveform: Waveform, span: Span, rate: float) -> Samples:
 
 
 def filter_lead(samples: Samples) -> Lead:
-    even = decimate(samples.values, samples.factor)
+    even = decimate(samples)
     if samples.rate > _HUM_PASSES:
         even = _remove_hum(even, samples.rate)
-    padded = np.pad(even, MARGIN, mode="edge")
-    wave = padded - convolve(padded, low_pass(1.5, 32))
-    band = convolve(padded, low_pass(28, 16) - low_pass(6, 16))
-    envelope = convolve(np.abs(band), low_pass(0, 7))
-    envelope[envelope < _ROUNDING * np.abs(padded)] = 0
+    band_pass = low_pass(28, 16) - low_pass(6, 16)
+    forms = _filter(even, low_pass(1.5, 32), band_pass, low_pass(0, 7))
+    return Lead(*forms, samples.start - MARGIN / samples.rate)
+
+
+@kernel
+def _filter(
+    even: Floats, drift_pass: Floats, band_pass: Floats, smoothing: Floats
+) -> tuple[Floats, Floats, Floats]:
+    padded = pad(even, MARGIN, 1.0)
+    wave, band = convolve(padded, drift_pass), convolve(padded, band_pass)
+    envelope = convolve(np.abs(band), smoothing)
+    for i, value in enumerate(padded):
+        wave[i] = value - wave[i]
+        envelope[i] *= envelope[i] >= _ROUNDING * abs(value)
     for form in (wave, band, envelope):
         form[:MARGIN] = form[-MARGIN:] = 0
-    return Lead(wave, band, envelope, samples.start - MARGIN / samples.rate)
+    return wave, band, envelope
 
 
-def decimate(fine: Floats, factor: int) -> Floats:
-    """Every ``factor``-th sample, after a filter that also removes mains hum."""
-    reach = 10
-    taps = np.append(_GAIN * low_pass(36 / factor, reach * factor), np.zeros(factor - 1))
-    padded = np.pad(fine, reach * factor, mode="edge")
-    even = np.zeros(len(padded) // factor)
+def decimate(samples: Samples) -> Floats:
+    """The points of the grid, without pacing spikes and after a filter that also removes hum."""
+    taps = low_pass(36 / samples.factor, _DECIMATION_REACH * samples.factor)
+    return _decimate(samples.values, samples.factor, taps)
+
+
+@kernel
+def _decimate(fine: Floats, factor: int, taps: Floats) -> Floats:
+    padded = pad(fine, _DECIMATION_REACH * factor, _GAIN)
+    if factor > 1:  # At a lower rate, a spike is as wide as a narrow QRS.
+        remove_spikes(padded, (factor + 1) // 2)
+    even, own_taps = np.zeros(len(fine) // factor), np.empty(2 * _DECIMATION_REACH + 1)
     for phase in range(factor):
-        even += convolve(padded[phase::factor].copy(), taps[phase::factor].copy())
-    return even[reach:-reach]
+        for j in range(len(own_taps)):
+            own_taps[j] = taps[phase + j * factor] if phase + j * factor < len(taps) else 0.0
+        sums = convolve(padded[phase::factor].copy(), own_taps)[_DECIMATION_REACH:]
+        for i in range(len(even)):
+            even[i] += sums[i]
+    return even
+
+
+@kernel
+def pad(values: Floats, margin: int, gain: float) -> Floats:
+    """The values times ``gain``, with the first and the last repeated ``margin`` times."""
+    padded = np.empty(len(values) + 2 * margin)
+    padded[:margin], padded[-margin:] = gain * values[0], gain * values[-1]
+    inner = padded[margin:]
+    for i, value in enumerate(values):
+        inner[i] = gain * value
+    return padded
 
 
 def _remove_hum(even: Floats, rate: float) -> Floats:
@@ -99,7 +132,7 @@ def _remove_hum(even: Floats, rate: float) -> Floats:
     reach = int(_HUM_REACH * rate)
     seconds, window = np.arange(-reach, reach + 1) / rate, np.hanning(2 * reach + 1)
     taps = 2 * window / window.sum() * np.cos(2 * np.pi * np.outer(_MAINS, seconds)).sum(axis=0)
-    return even - convolve(np.pad(even, reach, mode="edge"), taps)[reach:-reach]
+    return even - convolve(pad(even, reach, 1.0), taps)[reach:-reach]
 
 
 @functools.cache

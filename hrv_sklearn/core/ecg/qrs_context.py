@@ -3,6 +3,7 @@
 import numpy as np
 
 from hrv_sklearn.core.common.compiled import Floats, Integers, kernel
+from hrv_sklearn.core.common.curves import highest_between
 from hrv_sklearn.core.common.learned import ModelInputs, input_columns
 from hrv_sklearn.core.ecg.ecg_lead import MARGIN, RATE, Lead, largest, match
 from hrv_sklearn.core.ecg.qrs_candidates import near_edge, relative
@@ -14,11 +15,13 @@ _REACH = 450  # points (3.6 s)
 _NEIGHBOURS = 4  # beats to either side
 _WAVE_REACH = 56  # points (0.45 s) within which a crest may be a beat's P or T wave
 _USUAL_INTERVAL = 0.8 * RATE
+_P_DELAYS = 12, 48  # points (0.1 to 0.38 s) from a conducted P wave to its QRS
+_P_SIZES = 0.7  # The size ratio beyond which a candidate is not compared with a P wave.
 
 OWN = input_columns("shape_log_odds log_odds start_proximity end_proximity neighbour_count")
 RIVALS = input_columns(
     "chance_in_cycle_before chance_in_complex_before chance_in_cycle_after chance_in_complex_after "
-    "uncertainty_before uncertainty_after",
+    "uncertainty_before uncertainty_after artefact_load",
     after=OWN,
 )
 _NEAREST = "second_before", "first_before", "first_after", "second_after"
@@ -28,7 +31,7 @@ NEAREST = input_columns(
 )
 OVERALL = input_columns(
     "best_match second_best_match mean_match mean_similarity mean_size_ratio mean_size_difference "
-    "mean_chance",
+    "mean_chance p_wave_match",
     after=NEAREST,
 )
 RHYTHM = input_columns(
@@ -60,10 +63,12 @@ def choose_beats(crests: Integers, odds: Floats, least: float) -> Integers:
 
 @kernel
 def describe_contexts(
-    lead: Lead, crests: Integers, shape_odds: Floats, odds: Floats, beats: Integers
+    lead: Lead, crests: Integers, shape_odds: Floats, odds: Floats
 ) -> ModelInputs:
-    """``CONTEXT_INPUTS`` for each candidate, given the latest log-odds and the beats by them."""
+    """``CONTEXT_INPUTS`` for each candidate, among the beats that the latest log-odds give."""
+    beats = choose_beats(crests, odds, 0.0)
     chances = 1 / (1 + np.exp(-odds))
+    p_waves = _find_p_waves(lead.band, crests, beats)
     rows = np.zeros((len(crests), len(CONTEXT_INPUTS)), np.float32)
     others, later = np.empty(2 * _NEIGHBOURS, np.int64), 0
     for k, at in enumerate(crests):
@@ -83,9 +88,15 @@ def describe_contexts(
         row[OWN.start_proximity] = near_edge(at - MARGIN)
         row[OWN.end_proximity] = near_edge(len(lead.band) - MARGIN - at)
         row[OWN.neighbour_count] = count / _NEIGHBOURS
-        _describe_rivals(crests, chances, k, row)
+        _describe_rivals(lead.envelope, crests, chances, k, row)
         _compare(lead, crests, chances, at, others[:count], split, row)
         _place(crests, at, others[:count], split, row)
+        for j in others[max(split - 2, 0) : min(split + 2, count)]:
+            # A blocked P wave is a copy of those that are conducted.
+            size_ratio = relative(lead.envelope[p_waves[j]], lead.envelope[at])
+            if abs(size_ratio) < _P_SIZES and abs(p_waves[j] - at) >= REFRACTORY:
+                score = 1 + closeness(match(lead.band, at, p_waves[j])[0]) - abs(size_ratio)
+                row[OVERALL.p_wave_match] = max(row[OVERALL.p_wave_match], score)
         if 0 < split < count:
             last, following = crests[others[split - 1]], crests[others[split]]
             row[RHYTHM.neighbours_correlation] = match(lead.band, last, following)[0]
@@ -96,13 +107,27 @@ def describe_contexts(
 
 
 @kernel
+def _find_p_waves(band: Floats, crests: Integers, beats: Integers) -> Integers:
+    """For the candidates that are ``beats``, the point of the largest wave shortly before each."""
+    places = crests.copy()
+    for k in beats:
+        first, stop = crests[k] - _P_DELAYS[1], crests[k] - _P_DELAYS[0]
+        up, down = highest_between(band, first, stop, 1.0), highest_between(band, first, stop, -1.0)
+        places[k] = up if band[up] > -band[down] else down
+    return places
+
+
+@kernel
 def _size_at(envelope: Floats, other: int, at: int) -> float:
     return relative(largest(envelope, max(other - 2, 0), max(other + 3, 0)), envelope[at])
 
 
 @kernel
-def _describe_rivals(crests: Integers, chances: Floats, k: int, row: ModelInputs) -> None:
+def _describe_rivals(
+    envelope: Floats, crests: Integers, chances: Floats, k: int, row: ModelInputs
+) -> None:
     """Fill in the likeliest other crests of the same complex or cycle, and how many are unsure."""
+    artefacts = 0.0
     for step in (-1, 1):
         in_cycle = RIVALS.chance_in_cycle_before if step < 0 else RIVALS.chance_in_cycle_after
         in_complex = RIVALS.chance_in_complex_before if step < 0 else RIVALS.chance_in_complex_after
@@ -114,7 +139,13 @@ def _describe_rivals(crests: Integers, chances: Floats, k: int, row: ModelInputs
                 column = in_complex if delay < REFRACTORY else in_cycle
                 row[column] = max(row[column], 2 * chances[j])
             row[uncertainty] += 2 * chances[j] * (1 - chances[j])
+            if delay >= REFRACTORY:
+                artefacts += (1 - chances[j]) * min(
+                    envelope[crests[j]] / envelope[crests[k]], 1.0
+                ) ** 2
             j += step
+    # An odd complex is likely a beat in a clean signal, but not among rejected ones as large.
+    row[RIVALS.artefact_load] = np.sqrt(artefacts)
 
 
 @kernel

@@ -17,7 +17,7 @@ _MORPHOLOGY = "distance", "excess_distance", "correlation", "size_ratio"  # agai
 BEAT = input_columns(
     "has_interval interval_change prematurity_near prematurity_wide standardised_change "
     f"ectopic_chance {' '.join(f'{wave}_{name}' for wave in _WAVES for name in _MORPHOLOGY)} "
-    "sharpness excess_sharpness"
+    "excess_sharpness"
 )
 SHARED = input_columns(
     "log_mean_interval normal_variability overall_variability normal_share change_two_before "
@@ -82,8 +82,8 @@ def describe_ectopy(
         own[:, getattr(BEAT, f"{name}_size_ratio")] = np.log(size / usual_size)
         shared[:, getattr(SHARED, f"{name}_mean_distance")] = usual_distance + 2
         shared[:, getattr(SHARED, f"{name}_template_size")] = np.log(usual_size + 0.01) + 1
-    sharpness = 3 * np.log(_norm(np.diff(waves["qrs"])) / _norm(waves["qrs"])) + 2
-    own[:, BEAT.sharpness] = sharpness
+    # Sharpness counts only against the neighbours', since a heart's every beat may be wide.
+    sharpness = 3 * np.log(_norm(np.diff(waves["qrs"])) / _norm(waves["qrs"]))
     own[:, BEAT.excess_sharpness] = sharpness - _around(sharpness, normal, _WIDE)
     rows = np.column_stack([_shifted(own, -1), own, _shifted(own, 1), shared])
     return np.asarray(rows.clip(-5, 5), np.float32)

@@ -33,11 +33,8 @@ class Timing(NamedTuple):
     """For each interval, the correlation of its two complexes."""
     slips: Floats
     """The points by which each interval differs from the lag at which those correlate best."""
-
-    @property
-    def has_slipped(self) -> Booleans:
-        """Where two complexes of one shape were timed at different peaks."""
-        return (self.likenesses > _SAME_SHAPE) & (self.slips > _LARGEST_SLIP)
+    has_slipped: Booleans
+    """Where two complexes of one shape were timed at different peaks."""
 
 
 @kernel
@@ -71,8 +68,11 @@ def time_beats(lead: Lead, crests: Integers, sign: float) -> Timing:
             if weight > 0:
                 points[k] += weight * (peaks[k + n - _NEIGHBOURS] - lags[k, n] - peaks[k])
     _retime_odd_beats(lead.wave, beats, weights[:, _NEIGHBOURS], points, signs)
-    slips = np.abs(points[1:] - points[:-1] - lags[:-1, _NEIGHBOURS + 1])
-    return Timing(points, signs, misfits, likenesses, slips)
+    slips, has_slipped = np.empty(len(likenesses)), np.empty(len(likenesses), np.bool_)
+    for k in range(len(slips)):
+        slips[k] = abs(points[k + 1] - points[k] - lags[k, _NEIGHBOURS + 1])
+        has_slipped[k] = likenesses[k] > _SAME_SHAPE and slips[k] > _LARGEST_SLIP
+    return Timing(points, signs, misfits, likenesses, slips, has_slipped)
 
 
 @kernel

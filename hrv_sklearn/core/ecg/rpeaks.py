@@ -103,16 +103,14 @@ def _span_beats(waveform: Waveform, span: Span, rate: float, sign: float, ectopy
     models = qrs_detection.shipped_models()
     samples = oversample(waveform, span, rate)
     lead = filter_lead(samples)
-    timing, inputs = qrs_detection.find_beats(lead, sign, models)
+    timing, confidence, is_stray, *_ = qrs_detection.find_beats(lead, sign, models)
     if len(timing.points) == 0:
         return np.empty((5, 0))
     times = lead.start + timing.points / rate
-    confidence = qrs_detection.interval_confidence(timing, inputs, models)
     places = ((times - samples.start) * rate * samples.factor).astype(np.int64)
     is_stalled = near_stalls(
         samples.values, places.clip(0, len(samples.values) - 1), float(RATE * samples.factor)
     )
-    is_stray = qrs_detection.are_strays(lead, timing.points, confidence)
     is_cut = is_stalled | is_stray
     lengths = np.where(is_cut[:-1] | is_cut[1:], np.nan, np.diff(times))
     chances = np.full(len(times), np.nan)
