@@ -1,5 +1,6 @@
 """The evidence for each candidate rate of breathing in a minute's series: the model's inputs."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _SPIKE = 3.0  # times the 80th percentile of the distances from the running medi
 _SWINGS = {"all_waves": 0.15, "clear_waves": 0.35, "deep_waves": 0.7}  # shares of the usual range
 _NEAR = 0.025  # as a share of the rate
 _TINY = 1e-12
+_EDGE = np.sin(np.pi / 2 * (np.arange(8) + 0.5) / 8) ** 2  # It tapers the first and last 2 s.
 
 _OF_EACH_SERIES = ("power", "sharpness", "share", "steadiness", "detuning", "jitter", "harmonic")
 _OF_ALL = ("rate", "breaths_per_beat", "duration", "missing_share", "interval_variation")
@@ -46,9 +48,10 @@ def _filters(octaves: float) -> NDArray[np.float32]:
     return np.where(gains > 1e-4, gains, 0).astype(np.float32)
 
 
-_LINE, _NARROW, _WIDE = _filters(0.05), _filters(0.17), _filters(0.42)
+_LINE, _NARROW, _WIDE = _filters(0.05) ** 2, _filters(0.17), _filters(0.42)
 
 
+@functools.cache
 def descriptors(source: str) -> tuple[str, ...]:
     """The names of the model's inputs, in order."""
     own = (*_OF_EACH_SERIES, *_SWINGS, "coherence")
@@ -60,7 +63,7 @@ def even_series(modulation: Modulation) -> Floats:
     """A row for each series at ``RATE``, without drift and spikes, and with a variance up to 1."""
     count = int(modulation.seconds * RATE)
     rows = np.zeros((len(modulation.series), count))
-    step = median(np.diff(modulation.times))
+    step = median(modulation.times[1:] - modulation.times[:-1])
     for row, (name, values) in zip(rows, modulation.series.items(), strict=True):
         if np.count_nonzero(~np.isnan(values)) < 4:
             continue
@@ -79,39 +82,41 @@ def even_series(modulation: Modulation) -> Floats:
 
 def samples_a_minute(modulation: Modulation) -> float:
     """How often the breathing is sampled: by the heart's beats, or by a belt."""
-    return 60 / median(np.diff(modulation.times))
+    return 60 / median(modulation.times[1:] - modulation.times[:-1])
 
 
 def known_share(modulation: Modulation) -> float:
     """The share of the time that the most complete series covers."""
-    count = np.count_nonzero(~np.isnan(list(modulation.series.values())), axis=1).max()
+    count = max(np.count_nonzero(values == values) for values in modulation.series.values())
     return min(float(count * 60 / samples_a_minute(modulation) / modulation.seconds), 1.0)
 
 
 def describe(source: str, modulation: Modulation) -> ModelInputs:
     """A row of ``descriptors`` for each candidate."""
     rows = even_series(modulation)
-    edge = np.sin(np.pi / 2 * (np.arange(8) + 0.5) / 8) ** 2
-    tapered = rows * np.concatenate([edge, np.ones(rows.shape[1] - 16), edge[::-1]])
+    tapered = rows * np.concatenate([_EDGE, np.ones(rows.shape[1] - 16), _EDGE[::-1]])
     spectra = fft.rfft(tapered.astype(np.float32), int(_LONGEST * RATE))[:, : len(_FREQUENCIES)]
     spectra *= _WAVE_RATE / RATE
     count = int(modulation.seconds * _WAVE_RATE)
     # These have an axis each for the candidates, the series and time.
-    narrow, wide = (fft.ifft(bank[:, None] * spectra)[..., :count] for bank in (_NARROW, _WIDE))
-    sizes, phases = np.abs(narrow), _unit(wide)
+    narrow, wide = (
+        fft.ifft(bank[:, None] * spectra, overwrite_x=True) for bank in (_NARROW, _WIDE)
+    )
+    narrow, phases = narrow[..., :count], _unit(wide, count)
+    sizes = np.abs(narrow)
     powers = sizes * sizes
-    power = powers.mean(axis=2) + 1e-5
-    line_power = _LINE**2 @ np.abs(spectra.T) ** 2 / (len(_FREQUENCIES) * count) + 1e-5
+    power = np.vecdot(sizes, sizes) / count + 1e-5
+    line_power = _LINE @ np.abs(spectra.T) ** 2 / (len(_FREQUENCIES) * count) + 1e-5
     each = {
         "power": np.log(power),
         "sharpness": np.log(line_power / power),
-        "share": np.sqrt(np.einsum("cst,st->cs", powers, 1 / (powers.sum(axis=0) + 1e-3)) / count),
-        "steadiness": sizes.mean(axis=2) / np.sqrt(power),
+        "share": np.sqrt(np.vecdot(powers, 1 / (powers.sum(axis=0) + 1e-3)) / count),
+        "steadiness": np.einsum("cst->cs", sizes) / count / np.sqrt(power),
     }
     each["detuning"], each["jitter"] = _detuning_and_jitter(phases)
 
     shared, each["coherence"] = _blend(phases)
-    blend = _unit(shared)
+    blend = _unit(shared, count)
     blend_detuning, blend_jitter = _detuning_and_jitter(blend)
     # A wave at twice the rate that keeps in step is part of the breath's shape.
     locked = np.abs(np.vecdot(blend[:-PER_OCTAVE] ** 2, narrow[PER_OCTAVE:])) / count
@@ -119,9 +124,9 @@ def describe(source: str, modulation: Modulation) -> ModelInputs:
     each["harmonic"][:-PER_OCTAVE] = locked / np.sqrt(power[PER_OCTAVE:])
     # A series' sign is arbitrary, so the peaks that are counted are those on its sharper side.
     upright = rows * np.where((rows * rows * rows).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
-    for name, swing in _SWINGS.items():
-        octaves = np.log2(_counted_rates(upright, swing) / CANDIDATES[:, None])
-        each[name] = 1 / (1 + (octaves / 0.12) ** 2)
+    counted = _counted_rates(upright, tuple(_SWINGS.values()))
+    octaves = np.log2(counted)[:, None] - np.log2(CANDIDATES)[:, None]
+    each |= zip(_SWINGS, 1 / (1 + (octaves / 0.12) ** 2), strict=True)
 
     intervals = modulation.series.get("interval", np.zeros(2))
     columns = {
@@ -139,11 +144,10 @@ def describe(source: str, modulation: Modulation) -> ModelInputs:
         for name, table in each.items()
         for series, column in zip(modulation.series, table.T, strict=True)
     }
-    names = descriptors(source)
-    inputs = np.empty((len(CANDIDATES), len(names)), np.float32)
-    for at, name in enumerate(names):
-        inputs[:, at] = columns[name]
-    return inputs
+    inputs = np.empty((len(columns), len(CANDIDATES)), np.float32)
+    for at, name in enumerate(descriptors(source)):
+        inputs[at] = columns[name]
+    return np.ascontiguousarray(inputs.T)
 
 
 def tuned_rate(source: str, inputs: ModelInputs, rate: float) -> float:
@@ -154,9 +158,21 @@ def tuned_rate(source: str, inputs: ModelInputs, rate: float) -> float:
     return float(rate + trust * (tuned - rate))
 
 
-def _unit(waves: Waves) -> Waves:
-    """Their phases, as numbers of size 1. Where a wave all but vanishes, so do they."""
-    return np.asarray(waves * (1 / (np.abs(waves) + np.float32(0.005))))
+@kernel
+def _unit(waves: Waves, count: int) -> Waves:
+    """Their first phases, as numbers of size 1. Where a wave all but vanishes, so do they."""
+    phases = np.empty((waves.shape[0], waves.shape[1], count), np.complex64)
+    for candidate in range(waves.shape[0]):
+        for row in range(waves.shape[1]):
+            wave, unit = (
+                waves[candidate, row].view(np.float32),
+                phases[candidate, row].view(np.float32),
+            )
+            for i in range(count):
+                real, imaginary = wave[2 * i], wave[2 * i + 1]
+                size = np.sqrt(real * real + imaginary * imaginary) + np.float32(0.005)
+                unit[2 * i], unit[2 * i + 1] = real / size, imaginary / size
+    return phases
 
 
 def _detuning_and_jitter(phases: Waves) -> tuple[Any, Any]:
@@ -201,21 +217,26 @@ def _without_spikes(values: Floats, window: int) -> Floats:
 
 
 @kernel
-def _counted_rates(rows: Floats, swing: float) -> Floats:
-    """Each row's waves a minute, counting those that rise and fall by this share of its range."""
-    rates = np.empty(len(rows))
+def _counted_rates(rows: Floats, swings: tuple[float, ...]) -> Floats:
+    """For each swing, each row's waves a minute that rise and fall by that share of its range."""
+    rates = np.empty((len(swings), len(rows)))
     for row in range(len(rows)):
-        values = rows[row]
-        ordered = sort_with_order(values)[0]
-        least = max(swing * (quantile(ordered, 0.9) - quantile(ordered, 0.1)), 0.1)
-        sign, extreme = -1.0, 0
-        turns, first, last = 0, 0, 0
-        for i in range(len(values)):
-            if sign * (values[i] - values[extreme]) > 0:
-                extreme = i
-            elif sign * (values[extreme] - values[i]) > least:
-                if sign > 0:
-                    turns, first, last = turns + 1, first if turns else extreme, extreme
-                sign, extreme = -sign, i
-        rates[row] = 60 * RATE * (turns - 1) / (last - first) if turns > 1 else 0.1
+        ordered = sort_with_order(rows[row])[0]
+        usual_range = quantile(ordered, 0.9) - quantile(ordered, 0.1)
+        for k, swing in enumerate(swings):
+            rates[k, row] = _counted_rate(rows[row], max(swing * usual_range, 0.1))
     return rates
+
+
+@kernel
+def _counted_rate(values: Floats, least: float) -> float:
+    sign, extreme = -1.0, 0
+    peaks, first, last = 0, 0, 0
+    for i in range(len(values)):
+        if sign * (values[i] - values[extreme]) > 0:
+            extreme = i
+        elif sign * (values[extreme] - values[i]) > least:
+            if sign > 0:
+                peaks, first, last = peaks + 1, first if peaks else extreme, extreme
+            sign, extreme = -sign, i
+    return 60 * RATE * (peaks - 1) / (last - first) if peaks > 1 else 0.1

@@ -1,11 +1,11 @@
 """The series that breathing modulates: the beats' timing, size and shape, and the baseline."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from hrv_sklearn.core.common.compiled import Booleans, Floats
+from hrv_sklearn.core.common.compiled import Booleans, Floats, kernel
 from hrv_sklearn.core.common.statistics import median
 from hrv_sklearn.core.common.waveform import Waveform, resample
 
@@ -56,12 +56,12 @@ def ecg_series(waveform: Waveform, beats: Floats, intervals: Floats) -> dict[str
     scale = _wave_scale(beats)
     qrs_scale = min(2 * scale, 1.0)
     samples, start, rate = _excerpt(waveform, beats, max(waveform.rate, 250 / qrs_scale))
-    mean_around = _box_means(samples, beats - start, rate)
+    mean_around = partial(_box_means, samples, rate, beats - start)
     qrs = _without_slope(mean_around(_QRS * qrs_scale, 0.02 * qrs_scale))
-    size = max(np.ptp(np.median(qrs, axis=0)), _TINY)
+    size = max(np.ptp(_median_row(qrs)), _TINY)
     is_normal = _has_usual_shape(qrs)
     t_waves = _without_slope(mean_around(_T_WAVE * scale, 0.04 * scale))
-    roughness = _box_means(np.abs(np.diff(samples, 2)), beats - start, rate)
+    roughness = partial(_box_means, np.abs(np.diff(samples, 2)), rate, beats - start)
     # A complex looks different according to where it falls between two samples.
     angles = 2 * np.pi * waveform.rate * beats[is_normal]
     sampling = np.column_stack([np.cos(angles), np.sin(angles)])
@@ -83,10 +83,11 @@ def ppg_series(waveform: Waveform, beats: Floats, intervals: Floats) -> dict[str
     scale = _wave_scale(beats)
     samples, start, rate = _excerpt(waveform, beats, max(waveform.rate, 100 / scale))
     # A mean over 0.1 s cancels mains hum of both 50 and 60 Hz.
-    levels = _box_means(samples, beats - start, rate)(_PULSE * scale, 0.1 * min(1.5 * scale, 1))
+    width = 0.1 * min(1.5 * scale, 1.0)
+    levels = _box_means(samples, rate, beats - start, _PULSE * scale, width)
     pulses = _without_slope(levels)
-    usual = np.median(pulses, axis=0)
-    sizes = np.linalg.norm(pulses, axis=1)
+    usual = _median_row(pulses)
+    sizes = _norms(pulses)
     shapes = pulses / np.where(sizes > 0, sizes, 1)[:, None]
     is_normal = _has_usual_shape(shapes) & ~_are_out_of_rhythm(intervals)
     if np.count_nonzero(is_normal) < 4:
@@ -129,13 +130,13 @@ def principal_components(rows: Floats, count: int, nuisance: Floats | None = Non
 
     The directions come from successive differences, so that slow drift does not choose them.
     """
-    rows = rows - rows.mean(axis=0)
+    rows = rows - rows.sum(axis=0) / len(rows)
     if nuisance is not None:
-        nuisance = nuisance - nuisance.mean(axis=0)
+        nuisance = nuisance - nuisance.sum(axis=0) / len(rows)
         ridge = nuisance.T @ nuisance + np.eye(nuisance.shape[1])
         rows = rows - nuisance @ np.linalg.solve(ridge, nuisance.T @ rows)
     steps = rows[2:] - rows[:-2]
-    sizes = np.linalg.norm(steps, axis=1, keepdims=True)
+    sizes = _norms(steps)[:, None]
     steps = steps / np.maximum(sizes, 1.5 * median(sizes[:, 0]) + _TINY)  # Artefacts count less.
     components: Floats = (rows @ np.linalg.eigh(steps.T @ steps)[1][:, : -count - 1 : -1]).T
     return components
@@ -152,9 +153,9 @@ def _are_out_of_rhythm(intervals: Floats) -> Booleans:
 
 
 def _has_usual_shape(rows: Floats) -> Booleans:
-    usual = np.median(rows, axis=0)
-    distances = np.linalg.norm(rows - usual, axis=1)
-    limit = max(_ODD_SHAPE * median(distances), _LIKE_SHAPE * np.linalg.norm(usual))
+    usual = _median_row(rows)
+    distances = _norms(rows - usual)
+    limit = max(_ODD_SHAPE * median(distances), _LIKE_SHAPE * np.sqrt(usual @ usual))
     return np.asarray(distances <= limit)
 
 
@@ -180,28 +181,44 @@ def _excerpt(waveform: Waveform, beats: Floats, rate: float) -> tuple[Floats, fl
     return resample(waveform, first, stop - 1, start, rate, count)[0], start, rate
 
 
-def _box_means(samples: Floats, beats: Floats, rate: float) -> Callable[[Floats, float], Floats]:
-    """A function that gives each beat's mean over ``width`` seconds around each offset."""
-    sums = np.append(0, np.cumsum(samples - samples[0]))
+@kernel
+def _box_means(
+    samples: Floats, rate: float, beats: Floats, offsets: Floats, width: float
+) -> Floats:
+    """Each beat's mean over ``width`` seconds around each offset. Edge samples count in part."""
+    means, latest = np.empty((len(beats), len(offsets))), len(samples) / rate - width / 2
+    for k in range(len(beats)):
+        for j in range(len(offsets)):
+            centre = min(max(beats[k] + offsets[j], width / 2), latest)
+            begin = max((centre - width / 2) * rate + 0.5, 0.0)
+            end, total = min(begin + width * rate, len(samples) - 1e-6), 0.0
+            for i in range(int(begin), int(end) + 1):
+                total += (samples[i] - samples[0]) * (min(i + 1.0, end) - max(float(i), begin))
+            means[k, j] = total / (width * rate)
+    return means
 
-    def sum_until(times: Floats) -> Floats:
-        places = (times * rate + 0.5).clip(0, len(samples) - 1e-6)
-        whole = places.astype(np.int64)
-        return np.asarray(sums[whole] + (places - whole) * (sums[whole + 1] - sums[whole]))
 
-    def mean_around(offsets: Floats, width: float) -> Floats:
-        centres = (beats[:, None] + offsets).clip(width / 2, len(samples) / rate - width / 2)
-        return (sum_until(centres + width / 2) - sum_until(centres - width / 2)) / (width * rate)
-
-    return mean_around
-
-
+@kernel
 def _without_slope(rows: Floats) -> Floats:
     """Each row less its least-squares line."""
-    ramp = np.linspace(-1, 1, rows.shape[1])
-    return np.asarray(
-        rows - rows.mean(axis=1)[:, None] - np.outer(rows @ ramp / (ramp @ ramp), ramp)
-    )
+    rest, count = np.empty(rows.shape), rows.shape[1]
+    for k in range(len(rows)):
+        mean = slope = 0.0
+        for j in range(count):
+            mean += rows[k, j] / count
+            slope += rows[k, j] * (j - (count - 1) / 2) * 12 / (count**3 - count)
+        for j in range(count):
+            rest[k, j] = rows[k, j] - mean - slope * (j - (count - 1) / 2)
+    return rest
+
+
+def _median_row(rows: Floats) -> Floats:
+    ordered = np.sort(rows, axis=0)
+    return np.asarray((ordered[len(rows) // 2] + ordered[(len(rows) - 1) // 2]) / 2)
+
+
+def _norms(rows: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.vecdot(rows, rows)))
 
 
 def _spread(values: Floats, is_known: Booleans) -> Floats:

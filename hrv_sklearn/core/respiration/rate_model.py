@@ -5,7 +5,6 @@ from importlib.resources import files
 from typing import NamedTuple, cast
 
 import numpy as np
-from scipy.special import softmax
 
 from hrv_sklearn.core.common.compiled import Floats
 from hrv_sklearn.core.common.learned import ModelInputs, Networks, parse_model
@@ -13,6 +12,12 @@ from hrv_sklearn.core.respiration.candidates import CANDIDATES, descriptors
 
 NEIGHBOURS = np.array([-16, -10, -6, -3, -1, 0, 1, 3, 6, 10, 16])
 """The candidates that each is compared with, in steps. They reach a third and thrice its rate."""
+
+_DISTANCES = np.abs(CANDIDATES - CANDIDATES[:, None])
+_REACH = np.maximum(3, 0.12 * CANDIDATES)[:, None]  # breaths a minute
+# A candidate on the edge of another's reach counts in part.
+_IS_NEAR = ((_REACH - _DISTANCES) / np.gradient(CANDIDATES) + 0.5).clip(0, 1)
+_NEARNESS = _IS_NEAR * (1 - 0.3 * _DISTANCES / _REACH)
 
 
 class RateModel(NamedTuple):
@@ -52,15 +57,11 @@ def in_context(codes: ModelInputs) -> ModelInputs:
 
 def probabilities(log_odds: Floats) -> Floats:
     """Of each candidate. What they lack to 1 is the chance that no breathing shows."""
-    return np.asarray(softmax(np.append(log_odds, 0))[:-1])
+    odds = np.exp(log_odds.clip(-300, 300))
+    return np.asarray(odds / (1 + odds.sum()))
 
 
 def likeliest_rate(chances: Floats) -> tuple[float, float]:
     """The rate, and the chance that it is within 3 breaths a minute, or 12% if that is more."""
-    reach = np.maximum(3, 0.12 * CANDIDATES)
-    distances = np.abs(CANDIDATES - CANDIDATES[:, None])
-    # A candidate on the edge of the range counts in part.
-    is_near = ((reach[:, None] - distances) / np.gradient(CANDIDATES) + 0.5).clip(0, 1)
-    best = int((is_near * (1 - 0.3 * distances / reach[:, None]) * chances).sum(axis=1).argmax())
-    near = is_near[best] * chances
-    return float(np.exp(np.average(np.log(CANDIDATES), weights=near + 1e-300))), float(near.sum())
+    near = _IS_NEAR[(_NEARNESS @ chances).argmax()] * chances
+    return float(np.exp(np.log(CANDIDATES) @ near / near.sum())), float(near.sum())
