@@ -155,7 +155,7 @@ def _are_out_of_rhythm(intervals: Floats) -> Booleans:
 def _has_usual_shape(rows: Floats) -> Booleans:
     usual = _median_row(rows)
     distances = _norms(rows - usual)
-    limit = max(_ODD_SHAPE * median(distances), _LIKE_SHAPE * np.sqrt(usual @ usual))
+    limit = max(_ODD_SHAPE * median(distances), _LIKE_SHAPE * float(usual @ usual) ** 0.5)
     return np.asarray(distances <= limit)
 
 
