@@ -60,7 +60,7 @@ def count_rejections(record, nn):
     return nn.rejected[counted].mean(), gone.sum(), len(gone)
 
 
-def score_record(record, name):
+def score_record(record, source):
     signal, rate = record["signal"].astype(float), float(record["rate"])
     options = {"heart_rates": tuple(record["heart_rates"])} if "heart_rates" in record else {}
     step = ECGIntervals(sampling_rate=rate, **options)
@@ -77,10 +77,10 @@ def score_record(record, name):
         lengths = 1000 * np.diff(times, prepend=np.nan)
         row[name] = match_beats(record, times)
         row[f"{name} minutes"] = list(judge_minutes(record, lengths, times))
-    if name.startswith("mitdb") and not (record["afib"] == 1).any():
+    if source.startswith("mitdb") and not (record["afib"] == 1).any():
         nn = step.set_params(normal_only=True).fit_transform([signal])["rr"].iat[0]
         row["rejections"] = count_rejections(record, nn)
-    for normal_only in (True, False) if name in ("mitdb", "qtdb") else ():
+    for normal_only in (True, False) if source in ("mitdb", "qtdb") else ():
         table = step.set_params(normal_only=normal_only).fit_transform([signal])
         nn = IntervalCleaner().fit_transform(table)["rr"].iat[0]
         row[f"windows {normal_only}"] = list(judge_windows(record, nn))
