@@ -15,7 +15,7 @@ from benchmarks.harness import (
     format_time,
     time_ratio,
 )
-from hrv_sklearn import AtrialFeatures, ECGIntervals, Signal
+from hrv_sklearn import AtrialFeatures, ECGAFibFeatures, ECGIntervals, Signal
 from hrv_sklearn.afib import AFibDetector
 from hrv_sklearn.datasets import load_physionet
 
@@ -39,6 +39,12 @@ def run() -> Iterator[Result]:
         ours, beats = best_times(*(partial(step.fit_transform, X) for step in steps))
     job = f"`AtrialFeatures` of {len(X[0]) / record['rate'] / 60:.0f} min of ECG, warm"
     yield time_ratio(job, ours, "`ECGIntervals`", beats)
+
+    X = [Signal(np.tile(record["signal"], 8), float(record["rate"]))]
+    steps = ECGAFibFeatures(), ECGIntervals()
+    with threadpool_limits(1):
+        ours, beats = best_times(*(partial(step.fit_transform, X) for step in steps), repeats=2)
+    yield time_ratio("`ECGAFibFeatures` of 4 h of ECG, warm", ours, "`ECGIntervals`", beats)
 
 
 if __name__ == "__main__":

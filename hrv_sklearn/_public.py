@@ -3,7 +3,7 @@
 # Not in __all__, where io would hide the standard library's.
 from hrv_sklearn import afib, datasets, features, functional, io, plots, preprocessing  # noqa: F401
 from hrv_sklearn._version import __version__
-from hrv_sklearn.afib import AFibDetector, AFibFeatures
+from hrv_sklearn.afib import AFibDetector, AFibFeatures, ECGAFibFeatures
 from hrv_sklearn.cohort import CohortWarning, feature_table
 from hrv_sklearn.exceptions import DataQualityWarning, InputError, UndefinedFeatureWarning
 from hrv_sklearn.features import *  # noqa: F403
@@ -21,6 +21,7 @@ __all__ = [
     "AFibFeatures",
     "CohortWarning",
     "DataQualityWarning",
+    "ECGAFibFeatures",
     "InputError",
     "Intervals",
     "Signal",

@@ -11,7 +11,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from hrv_sklearn import features, functional, io, preprocessing
-from hrv_sklearn.afib import AFibFeatures
+from hrv_sklearn.afib import AFibFeatures, ECGAFibFeatures
 from hrv_sklearn.core.entropy.sample_entropy import LONGEST_QUADRATIC
 from hrv_sklearn.core.spectra.spectrum import METHODS
 from hrv_sklearn.datasets import make_cohort
@@ -74,6 +74,7 @@ def _ecg() -> None:
         preprocessing.ECGIntervals(normal_only=True).fit_transform(signals)
         features.AtrialFeatures("all").fit_transform(signals)
         features.ECGWaveFeatures("all").fit_transform(signals)
+        ECGAFibFeatures().fit_transform(signals)
 
 
 def _nonlinear() -> None:

@@ -23,7 +23,7 @@ SECTIONS = {
     ],
     "Notebooks": None,
     "Reference": None,
-    "Evidence": ["agreement", "benchmarks", "model-card", "ppg-model-card"],
+    "Evidence": ["agreement", "benchmarks", "model-card", "ecg-afib-model-card", "ppg-model-card"],
     "Project": ["upgrading", "contributing"],
 }
 MODULES = ["", ".functional", ".io", ".plots", ".datasets", ".afib"]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.signal import butter, lfilter
 
 RATE = 250
+RHYTHMS = "sinus", "fibrillation", "block", "paced"
 
 
 def log_uniform(rng, low, high):
@@ -30,10 +31,10 @@ def _butterworth(order, log_corners, kind):
     return butter(order, np.exp(log_corners).clip(max=0.96).squeeze(), kind)
 
 
-def simulate_ecg(rng, seconds):
+def simulate_ecg(rng, seconds, rhythm=None):
     """Samples at ``RATE``, the beats, and whether each is ectopic."""
     usual = 60 / (log_uniform(rng, 24, 220) if rng.random() < 0.95 else rng.uniform(200, 360))
-    rhythm = rng.choice(["sinus", "fibrillation", "block", "paced"], p=[0.56, 0.16, 0.16, 0.12])
+    rhythm = rhythm or rng.choice(RHYTHMS, p=[0.56, 0.16, 0.16, 0.12])
     if rhythm == "block":
         usual = rng.uniform(0.8, 2.4)
     beats, kinds = _rhythm(rng, seconds, usual, rhythm)

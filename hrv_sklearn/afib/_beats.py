@@ -61,8 +61,22 @@ def beat_probabilities(
 
 def smooth(probability: Floats, run_length: float) -> Floats:
     """Favour rhythms that last, by a Markov chain that changes state once in ``run_length``."""
-    log_odds = logit(probability.astype(float).clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY))
-    posterior = two_state_log_odds(_EVIDENCE_PER_BEAT * log_odds, 1 / run_length)
-    # In a short recording every beat has the same evidence, which must count once.
-    smoothed: Floats = expit(posterior / min(_EVIDENCE_PER_BEAT * len(log_odds), _OVERCONFIDENCE))
+    log_odds = to_log_odds(probability)
+    smoothed: Floats = expit(
+        smooth_log_odds(log_odds, _EVIDENCE_PER_BEAT, run_length, _OVERCONFIDENCE)
+    )
     return smoothed
+
+
+def to_log_odds(probability: Floats) -> Floats:
+    bounded = probability.astype(float).clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+    return np.asarray(logit(bounded))
+
+
+def smooth_log_odds(
+    log_odds: Floats, weight: float, run_length: float, overconfidence: float
+) -> Floats:
+    """The chain's log-odds, if each step's own count with this ``weight``."""
+    posterior = two_state_log_odds(weight * log_odds, 1 / run_length)
+    # In a short recording every step has the same evidence, which must count once.
+    return posterior / min(weight * len(log_odds), overconfidence)

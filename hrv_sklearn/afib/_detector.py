@@ -1,7 +1,7 @@
 """The estimator that labels every interval of whole recordings."""
 
 from collections.abc import Hashable
-from functools import partial
+from functools import cache, partial
 from importlib.resources import files
 from itertools import pairwise
 from typing import Any, Self
@@ -263,6 +263,10 @@ class AFibDetector(IntervalInput, SeriesEstimator, built_in=True):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
+
+
+pretrained_detector = cache(AFibDetector.pretrained)
+"""One shared instance, for those who do not change it."""
 
 
 def _split(batch: IntervalBatch, findings: Findings, judge: Any = None) -> list[Rhythm]:

@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from sklearn.frozen import FrozenEstimator
 
 from hrv_sklearn._docstrings import ON_INTERVALS, fill_doc
 from hrv_sklearn.afib._beats import FEWEST_DIFFERENCES
-from hrv_sklearn.afib._detector import AFibDetector
+from hrv_sklearn.afib._detector import AFibDetector, pretrained_detector
 from hrv_sklearn.afib._rhythm import Rhythm
 from hrv_sklearn.base.columns import Column, Measure, Selection
 from hrv_sklearn.base.features import FeatureTransformer
@@ -29,9 +29,14 @@ COLUMNS = (
     Column("afib_longest_episode", "s", "The longest of them; 0 if there is none", _NEEDS, True),
     Column("afib_judged_share", "", "Share of the time that could be judged", "1 interval or gap"),
 )
+TERMS = {
+    "afib_probability": "the mean probability of AF",
+    "afib_burden": "the AF burden",
+    "afib_episodes": "the number of episodes",
+    "afib_longest_episode": "the longest episode",
+    "afib_judged_share": "the share of time that could be judged",
+}
 _SOURCE = "hrv-sklearn's AFibDetector"
-
-_pretrained = functools.cache(AFibDetector.pretrained)
 
 
 @fill_doc(ON_INTERVALS)
@@ -62,6 +67,7 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
     See Also
     --------
     AFibDetector : The label of each interval, and the time of each episode.
+    ECGAFibFeatures : The same columns from a raw ECG, whose P waves it also sees.
     AtrialFeatures : P waves and fibrillatory waves, from the ECG itself.
     IrregularityFeatures : The measures from which the detector judges.
 
@@ -110,13 +116,7 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
         self.verbose = verbose
 
     def _terms(self) -> dict[str, str]:
-        return {
-            "afib_probability": "the mean probability of AF",
-            "afib_burden": "the AF burden",
-            "afib_episodes": "the number of episodes",
-            "afib_longest_episode": "the longest episode",
-            "afib_judged_share": "the share of time that could be judged",
-        }
+        return TERMS
 
     def _measures(self) -> list[Measure]:
         return [Measure(functools.partial(_columns, self._detector()), COLUMNS, _SOURCE)]
@@ -129,7 +129,7 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
         given = self.detector
         detector = given.estimator if isinstance(given, FrozenEstimator) else given
         if detector is None:
-            return _pretrained()
+            return pretrained_detector()
         if not isinstance(detector, AFibDetector):
             raise ValueError(
                 f"detector must be None or a fitted AFibDetector; got {given!r}. To choose "
@@ -151,13 +151,14 @@ class AFibFeatures(IntervalInput, FeatureTransformer, built_in=True):
 
 
 def _columns(detector: AFibDetector, batch: IntervalBatch) -> Floats:
-    return sum_up(detector._judge(batch, Findings()), detector.threshold, batch)
+    rhythms = detector._judge(batch, Findings())
+    return sum_up(rhythms, detector.threshold, gap_statistics(batch)[:, 2])
 
 
-def sum_up(rhythms: Sequence[Rhythm], threshold: float, batch: IntervalBatch) -> Floats:
-    """``COLUMNS`` for each row of a batch that has been judged."""
+def sum_up(rhythms: Sequence[Rhythm], threshold: float, durations: Iterable[float]) -> Floats:
+    """``COLUMNS`` for each recording that has been judged, given its duration in seconds."""
     table = np.full((len(rhythms), len(COLUMNS)), np.nan)
-    for row, rhythm, seconds in zip(table, rhythms, gap_statistics(batch)[:, 2], strict=True):
+    for row, rhythm, seconds in zip(table, rhythms, durations, strict=True):
         if judged := rhythm.judged_ms:
             lengths = np.diff(rhythm.edges[rhythm.episodes(threshold)])
             row[:2] = np.nanmean(rhythm.probability), rhythm.burden(threshold)

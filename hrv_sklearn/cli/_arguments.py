@@ -132,6 +132,11 @@ def make_parser() -> argparse.ArgumentParser:
         help="report the share (0 to 1) of each recording's time that could be judged, and give no "
         f"burden below this (default: {LEAST_JUDGED} for an ECG or a PPG)",
     )
+    afib.add_argument(
+        "--intervals-only",
+        action="store_true",
+        help="with --kind ecg, judge the intervals alone, and not the P waves too",
+    )
 
     demo = commands.add_parser(
         "demo",
@@ -162,7 +167,7 @@ def _add_study_arguments(parser: argparse.ArgumentParser) -> None:
         default="time,frequency,nonlinear",
         help="separated by commas: all; columns, such as rmssd,hf; or sets, such as time, "
         "frequency, nonlinear, irregularity, afib, breathing, rsa, and for a PPG sdppg, notch, "
-        "quality, for an ECG atrial, waves (default: %(default)s; for a belt breathing)",
+        "quality, for an ECG atrial, waves, ecgafib (default: %(default)s; for a belt breathing)",
     )
     option(
         "--clean",

@@ -116,7 +116,8 @@ def _afib(arguments: argparse.Namespace) -> int:
     least = arguments.min_judged
     if least is None and arguments.kind in ("ecg", "ppg"):
         least = LEAST_JUDGED
-    steps = beat_steps(arguments.kind, read_options(arguments))
+    sees_waves = arguments.kind == "ecg" and not arguments.intervals_only
+    steps = None if sees_waves else beat_steps(arguments.kind, read_options(arguments))
     report = _run(arguments, pipeline := summary_pipeline(steps, least), outputs)
     burden, episodes = split_episodes(report.table)
     if arguments.output is None:

@@ -13,7 +13,7 @@ _REMEDIES = {
     "method=lomb": "--set frequency.method=lomb needs no spline.",
     "kind=signal": "Read it with --kind ppg or --kind ecg.",
     "time=None": "--no-times ignores the time stamps.",
-    "clean": "--clean turns such values into gaps.",
+    "clean": "--clean turns such values into gaps. It also erases atrial fibrillation.",
     "read_options": "Leave it out, or change --kind.",
     "max_gap_share": "Its results leave that time out. --set max_gap_share=0.25 makes such rows "
     "NaN.",

@@ -76,7 +76,10 @@ def feature_sets(
     chain = dict(zip(["beats"], beat_steps(kind, read_options or {}), strict=False))
     chain |= {"clean": IntervalCleaner(clean)} if clean else {}
     chain |= {"detrend": IntervalDetrender()} if detrend else {}
-    sets = {name: make() for name, make in SETS.items()}
+    if "afib" in names and "ecgafib" in names:
+        raise ValueError("The sets afib and ecgafib have the same columns. Choose one of them.")
+    unused = "afib" if "ecgafib" in names else "ecgafib"
+    sets = {name: make() for name, make in SETS.items() if name != unused}
     sets["breathing"].set_params(source=kind if kind in SOURCES else "intervals")
     offered = (kind,) if kind == "belt" else ("intervals", kind)
     suited = {name: step for name, step in sets.items() if kind_of(step) in offered}
@@ -136,10 +139,10 @@ def _look_up(name: str, sets: Mapping[str, Any], clean: str | None) -> dict[str,
         return columns
     if owners := [key for key, own in columns.items() if name in own]:
         return {owners[0]: [name]}
-    known = [*sets, *(column for own in columns.values() for column in own)]
+    known = [*SETS, *(column for own in columns.values() for column in own)]
     raise ValueError(
         f"There is no set or column {name!r}.{spelling_hint(name, known)} The sets are all, "
-        f"{', '.join(sets)}."
+        f"{', '.join(SETS)}."
     )
 
 

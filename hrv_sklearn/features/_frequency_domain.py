@@ -218,7 +218,10 @@ class FrequencyDomainFeatures(IntervalInput, FeatureTransformer, built_in=True):
                 f"pauses of up to {longest[row]:.1f} s hold {shares[row]:.0%} of its variance, and "
                 "inflate its spectrum."
             )
-            remedy = "They are mostly lost beats. IntervalCleaner turns such values into gaps."
+            remedy = (
+                "They are mostly lost beats. IntervalCleaner turns such values into gaps, but it "
+                "also erases atrial fibrillation."
+            )
             findings.doubts.append((row, Problem(cause, remedy, "clean")))
         shares = powers.lost_to_spline()
         for row in np.flatnonzero(shares > _MOST_LOST_TO_SPLINE).tolist():

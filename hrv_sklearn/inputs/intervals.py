@@ -262,7 +262,8 @@ def _check_possible(values: Floats) -> None:
         at = int(impossible.argmax())
         raise InputError(
             f"it holds {values[at]:g} at position {at}, but intervals are positive and finite.",
-            "IntervalCleaner turns such values into gaps. For beat times use PeakIntervals, and "
-            "for a waveform PPGIntervals or ECGIntervals.",
+            "IntervalCleaner turns such values into gaps; it also erases atrial fibrillation, "
+            'unless method="range". For beat times use PeakIntervals, and for a waveform '
+            "PPGIntervals or ECGIntervals.",
             "clean",
         )

@@ -13,7 +13,10 @@ from hrv_sklearn.core.spectra.trend import detrend
 from hrv_sklearn.exceptions import Problem
 from hrv_sklearn.series.checks import check_number
 
-_CLEAN_FIRST = "They are gaps. Put IntervalCleaner before IntervalDetrender."
+_CLEAN_FIRST = (
+    "They are gaps. Put IntervalCleaner before IntervalDetrender, but know that it erases atrial "
+    "fibrillation."
+)
 
 
 @fill_doc(ON_INTERVALS)

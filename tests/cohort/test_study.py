@@ -140,8 +140,8 @@ def test_every_transformer_and_column_can_be_asked_for():
     public = {kind for kind in public_estimators() if issubclass(kind, FeatureTransformer)}
     assert set(SETS.values()) == public - {hrv.FunctionFeatures}
     reached = {}
-    for kind in ("ppg", "ecg"):
-        steps = feature_sets(["all"], kind=kind).get_params().values()
+    for kind, names in (("ppg", ["all"]), ("ecg", ["all"]), ("ecg", ["all", "ecgafib"])):
+        steps = feature_sets(names, kind=kind).get_params().values()
         reached |= {type(step): step.features for step in steps if type(step) in public}
     for kind in SETS.values():
         assert reached[kind] == [

@@ -22,7 +22,7 @@ INTERVAL_FEATURES = [
     hs.RSAFeatures,
 ]
 PPG_FEATURES = [hs.SDPPGFeatures, hs.DicroticNotchFeatures, hs.PulseQualityFeatures]
-ECG_FEATURES = [hs.AtrialFeatures, hs.ECGWaveFeatures]
+ECG_FEATURES = [hs.AtrialFeatures, hs.ECGWaveFeatures, hs.ECGAFibFeatures]
 
 
 def public_estimators():
