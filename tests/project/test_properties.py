@@ -157,4 +157,6 @@ def test_shifting_or_scaling_a_ppg_leaves_ratios_and_times_alone(transformer, se
     measures = transformer._measures() if hasattr(transformer, "features") else []
     in_signal_units = [c.name for m in measures for c in m.columns if "signal" in c.unit]
     moved[in_signal_units] /= scale
+    # The perfusion index is a share of the signal's level, so a shift must change it.
+    plain, moved = (t.drop(columns="perfusion_index", errors="ignore") for t in (plain, moved))
     np.testing.assert_allclose(numbers(moved), numbers(plain), rtol=1e-3, atol=1e-6)
