@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNEL_TESTS := afib catalogue cleaning ecg frequency intervals series waveforms \
+KERNEL_TESTS := afib catalogue cleaning ecg frequency intervals respiration series waveforms \
 	io/test_damaged_files.py project/test_lanes.py project/test_learned.py project/test_properties.py
 
 .PHONY: demo test test-bounds lint notebooks benchmarks docs

@@ -18,7 +18,7 @@ SOURCE, SITE = ROOT / "build" / "source", ROOT / "build" / "site"
 SECTIONS = {
     "Start": ["start-classifier", "start-study", "start-ppg"],
     "Guide": [
-        *("inputs", "files", "cleaning", "spectra", "ecg", "ecg-waves", "ppg", "afib"),
+        *("inputs", "files", "cleaning", "spectra", "ecg", "ecg-waves", "breathing", "ppg", "afib"),
         *("cohorts", "studies", "review", "functions", "datasets", "columns"),
     ],
     "Notebooks": None,
