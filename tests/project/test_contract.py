@@ -151,7 +151,8 @@ class TestEveryFeatureTransformer:
 
 def test_no_two_transformers_share_a_column_name():
     names = []
-    for kind in FEATURES:
+    # ECGAFibFeatures stands in for AFibFeatures, and so has the same columns.
+    for kind in (kind for kind in FEATURES if kind.__name__ != "ECGAFibFeatures"):
         transformer, X, _ = case(kind)
         names += list(transformer.set_params(features="all").fit(X).get_feature_names_out())
     assert len(names) == len(set(names))
