@@ -132,6 +132,22 @@ ON_BREATHING: Descriptions = {
 }
 OF_BREATHING: Descriptions = {**OF_A_WAVEFORM, **_BREATHING}
 
+OF_AN_ECG_STRIP: Descriptions = {
+    **OF_A_WAVEFORM,
+    "start": (
+        "float, optional",
+        "Draw the first usable strip that ends after this time in seconds; by default the first.",
+    ),
+    "flip": (
+        '"auto" or bool, default="auto"',
+        'Whether a downward peak times a beat; "auto" takes the first tall peak, either way.',
+    ),
+    "heart_rates": (
+        "(float, float), default=(25, 250)",
+        "The lowest and the highest beats a minute that the subject can have.",
+    ),
+}
+
 _PLACEHOLDER = re.compile(r"^%\((.+)\)s$", re.MULTILINE)
 
 

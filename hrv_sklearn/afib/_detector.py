@@ -144,10 +144,11 @@ class AFibDetector(IntervalInput, SeriesEstimator, built_in=True):
 
     @classmethod
     def _from_model_file(cls, text: str) -> Self:
-        entries = parse_model(text, DESCRIPTORS)[1]
+        networks, entries = parse_model(text, DESCRIPTORS)
+        assert isinstance(networks, Networks)
         self = cls(threshold=entries["threshold"], smoothing=entries["smoothing"])
         self.estimator_, self.classes_, self._fitted_column = BeatNetwork(), np.arange(2), None
-        self.estimator_.networks_ = Networks(entries["networks"]).members
+        self.estimator_.networks_ = networks.members
         self.scaling_ = Scaling(*np.array([entries[name] for name in Scaling._fields], np.float32))
         return self
 

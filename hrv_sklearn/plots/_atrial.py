@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn._docstrings import OF_AN_ECG_STRIP, fill_doc
 from hrv_sklearn.base.waveforms import (
     check_flip,
     check_heart_rates,
@@ -31,7 +31,7 @@ _MAGNIFICATION = 3
 _SHARE_OF_BEAT = 0.3  # of the width
 
 
-@fill_doc(OF_A_WAVEFORM)
+@fill_doc(OF_AN_ECG_STRIP)
 def atrial(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -49,14 +49,7 @@ def atrial(
 
     Parameters
     ----------
-    %(signal, sampling_rate, time)s
-    start : float, optional
-        Draw the first usable strip that ends after this time in seconds; by default the first.
-    flip : "auto" or bool, default="auto"
-        Whether a downward peak times a beat; "auto" takes the first tall peak, either way.
-    heart_rates : (float, float), default=(25, 250)
-        The lowest and the highest beats a minute that the subject can have.
-    %(ax)s
+    %(signal, sampling_rate, time, start, flip, heart_rates, ax)s
 
     Returns
     -------

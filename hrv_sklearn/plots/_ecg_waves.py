@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hrv_sklearn._docstrings import OF_A_WAVEFORM, fill_doc
+from hrv_sklearn._docstrings import OF_AN_ECG_STRIP, fill_doc
 from hrv_sklearn.base.ecg_waves import waves_of
 from hrv_sklearn.base.waveforms import read_recording
 from hrv_sklearn.core.common.compiled import Floats
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@fill_doc(OF_A_WAVEFORM)
+@fill_doc(OF_AN_ECG_STRIP)
 def ecg_waves(
     signal: ArrayLike,
     sampling_rate: float | None = None,
@@ -37,14 +37,7 @@ def ecg_waves(
 
     Parameters
     ----------
-    %(signal, sampling_rate, time)s
-    start : float, optional
-        Draw the first usable strip that ends after this time in seconds; by default the first.
-    flip : "auto" or bool, default="auto"
-        Whether a downward peak times a beat; "auto" takes the first tall peak, either way.
-    heart_rates : (float, float), default=(25, 250)
-        The lowest and the highest beats a minute that the subject can have.
-    %(ax)s
+    %(signal, sampling_rate, time, start, flip, heart_rates, ax)s
 
     Returns
     -------
